@@ -1,0 +1,18 @@
+// GIMPLE to Nest. Lifting changes nothing in the function.
+//
+// It needs normalised loops (preheaders, simple latches, recorded exits), dominators, and scalar
+// evolution. It does not need loop-closed SSA.
+#pragma once
+
+#include "plugin/region.h"
+
+namespace looptile {
+
+// Cuts the loops directly inside `parent` into runs that might each be one Region, in order. A
+// loop that cannot join a neighbour is a run of its own. Cheap: it builds no model.
+std::vector<std::vector<class loop *>> runs_of_loops(class loop *parent);
+
+// Models a run, or any consecutive part of one. Throws a Refusal.
+LiftedNest lift(const std::vector<class loop *> &run);
+
+} // namespace looptile

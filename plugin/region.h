@@ -1,0 +1,30 @@
+// The GIMPLE behind a Nest: what lift found, and what emit needs to put Code beside it.
+#pragma once
+
+#include "analysis/nest.h"
+#include "plugin/gcc.h"
+
+namespace looptile {
+
+struct Region {
+  // Sibling loops in order, with only straight-line or branching code between them.
+  std::vector<class loop *> loops;
+  edge entry = nullptr; // into the first loop's header
+  // The one edge out of the last loop. With an EarlyExit it is null, and the new code rejoins on
+  // `entry`.
+  edge exit = nullptr;
+  // The GIMPLE value, available on `entry`, of each Symbol that no entry step defines.
+  std::map<std::string, tree> inputs;
+  // For each of the Nest's outputs, the SSA name defined in the region and used after it. With an
+  // EarlyExit, the result of the header's PHI whose initial value the output replaces.
+  std::map<std::string, tree> outputs;
+  // The function declaration behind the name of each Op::Call.
+  std::map<std::string, tree> callees;
+};
+
+struct LiftedNest {
+  Region region;
+  Nest nest;
+};
+
+} // namespace looptile

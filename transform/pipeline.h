@@ -1,0 +1,48 @@
+// From a Nest to Code: the one entry point of transform/.
+#pragma once
+
+#include "analysis/machine.h"
+#include "analysis/nest.h"
+#include "transform/code.h"
+
+namespace looptile {
+
+enum class Objective { Time, L1, L2, Memory };
+
+struct Request {
+  Machine machine;
+  Names disabled; // among rewrite_names()
+  Objective objective = Objective::Time;
+  std::optional<std::string> plan; // exactly this plan, or "none"
+  std::optional<size_t> variant;   // this rank, whether or not it gains
+  bool stress = false;
+  bool explain = false;
+  size_t plans_wanted = 0; // how many ranked plans the Outcome should list
+};
+
+struct RankedPlan {
+  std::string text;
+  double cost; // modelled; 1 is the loops as they stand
+};
+
+struct Outcome {
+  std::optional<Code> code;
+  std::optional<Refusal> refusal; // where there is no code
+  // The loops inside, or the nests of the run, may fare better one by one.
+  bool try_parts = false;
+  std::string plan;                  // the text of the plan behind `code`, or "none"
+  std::vector<std::string> rewrites; // those it uses, among rewrite_names()
+  std::string summary;               // for the remark: "register tile 8x24, packed b, ..."
+  // Why Request::plan was set aside for the default plan.
+  std::optional<std::string> plan_problem;
+  std::vector<RankedPlan> ranking; // best first, all legal
+  std::string explanation;
+};
+
+// The names that `disable=` takes.
+const std::vector<std::string> &rewrite_names();
+
+// Never throws a Refusal.
+Outcome optimise(const Nest &nest, const Request &request);
+
+} // namespace looptile
