@@ -29,7 +29,6 @@
 #include <memmodel.h>
 #include <tm_p.h>
 #include <ssa.h>
-#include <optabs.h>
 #include <cgraph.h>
 #include <diagnostic-core.h>
 #include <fold-const.h>
@@ -45,7 +44,6 @@
 #include <gimplify.h>
 #include <gimplify-me.h>
 #include <internal-fn.h>
-#include <optabs-tree.h>
 #include <tree-cfg.h>
 #include <tree-dfa.h>
 #include <tree-eh.h>
