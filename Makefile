@@ -8,7 +8,9 @@ WARNINGS := -Wall -Wextra
 
 PLUGIN_INCLUDE := $(shell $(GCC) -print-file-name=plugin 2>/dev/null)/include
 COMPILE = $(CXX) -std=c++17 -fPIC -fvisibility=hidden -I. -I$(BUILD) $(WARNINGS) $(CXXFLAGS) -MMD -MP
-MAKEFLAGS += $(if $(filter -j%,$(MAKEFLAGS)),,-j$(shell nproc))
+ifeq ($(filter -j%,$(MAKEFLAGS)),)
+MAKEFLAGS += -j$(shell nproc)
+endif
 
 objects_of = $(patsubst %.cc,$(BUILD)/%.o,$(sort $(shell find $(1) -name '*.cc')))
 CORE_OBJECTS := $(call objects_of,analysis transform)

@@ -46,4 +46,9 @@ std::vector<std::string> builtin_machines();
 // Text that parse_machine reads back.
 std::string print_machine(const Machine &machine);
 
+// `machine` with the L1 and L2 sizes, in bytes, that a compiler's parameters give. A size that
+// cannot be that level's is ignored: on Intel hosts -march=native gives the size of L3 as that of
+// L2.
+Machine with_cache_sizes(Machine machine, int64_t l1_size, int64_t l2_size);
+
 } // namespace looptile
