@@ -7,6 +7,7 @@
 #include <isl/local_space.h>
 #include <isl/mat.h>
 #include <isl/options.h>
+#include <isl/space.h>
 #include <isl/val.h>
 
 #include <algorithm>
