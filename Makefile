@@ -3,6 +3,29 @@
 BUILD ?= build
 # The compiler that will load the plugin, and the one that builds it.
 GCC ?= gcc
+
+# Debian packages. `make deps` also installs the plugin headers of $(GCC).
+PACKAGES := gcc g++ gfortran libgmp-dev libisl-dev libmpc-dev libboost-program-options-dev \
+  nlohmann-json3-dev dejagnu libgtest-dev python3
+# Those that only one target needs, installed when it is named beside `deps`.
+PACKAGES_bench := clang-19 libpolly-19-dev libopenblas-serial-dev
+PACKAGES_lint := clang-format clang-tidy flake8 mypy shellcheck
+PACKAGES_check-gcc := gcc-12-source xz-utils
+PACKAGES_check-csmith := csmith libcsmith-dev
+
+ifneq ($(filter deps,$(MAKECMDGOALS)),)
+# The other goals go to a second make, which starts once the compiler and its headers are there.
+LATER_GOALS := $(filter-out deps,$(MAKECMDGOALS))
+.PHONY: $(MAKECMDGOALS)
+deps:
+	@scripts/install-packages $(PACKAGES) $(foreach goal,$(LATER_GOALS),$(PACKAGES_$(goal)))
+	@test -e "$$($(GCC) -print-file-name=plugin)/include/gcc-plugin.h" || \
+	  scripts/install-packages gcc-$$($(GCC) -dumpversion | cut -d. -f1)-plugin-dev
+	$(if $(LATER_GOALS),@$(MAKE) --no-print-directory $(LATER_GOALS))
+$(LATER_GOALS): deps
+	@:
+else
+
 CXXFLAGS ?= -O2
 WARNINGS := -Wall -Wextra
 
@@ -34,5 +57,7 @@ $(BUILD)/%.o: %.cc
 clean:
 	rm -rf $(BUILD)
 
--include $(wildcard */module.mk)
+-include $(sort $(wildcard */module.mk))
 -include $(shell find $(BUILD) -name '*.d' 2>/dev/null)
+
+endif
