@@ -10,12 +10,20 @@
 
 namespace looptile {
 
-// One step on the way in. Steps run in order, so a requirement protects the loads after it; when one
-// fails, the original nest runs.
+// One step on the way in. Steps run in order, so a requirement protects the loads after it; when
+// one fails, the original nest runs.
 struct EntryStep {
-  std::string name; // the Symbol that `value` defines; empty for a requirement
-  Expr value;       // over inputs and earlier names; it may hold Loads
+  std::string name;        // the Symbol that `value` defines; empty for a requirement
+  Expr value;              // over inputs and earlier names; it may hold Loads
   std::string reason = {}; // of a requirement: "i * n + j does not wrap"
+};
+
+// Bytes that an entry step reads once, where the original reads them inside the loops. The guard
+// makes sure that the nest does not overwrite them.
+struct HoistedLoad {
+  Expr pointer; // invariant
+  int64_t bytes = 0;
+  std::set<int> apart_from = {}; // arrays that are proved not to hold them
 };
 
 struct Dimension {
@@ -30,7 +38,8 @@ struct Dimension {
 struct Array {
   enum Kind {
     Memory,   // the user's, at `base`
-    Variable, // a scalar in a register, with no dimensions; it starts as `base` and may be an output
+    Variable, // a scalar in a register, with no dimensions; it starts as `base` and may be an
+              // output
     Private,  // lives inside the nest, written before it is read; lowering chooses its storage, so
               // its strides are null. A scalar of one iteration has the counters as subscripts.
   };
@@ -95,6 +104,7 @@ struct Nest {
   Location where;
   Semantics semantics;
   std::vector<EntryStep> entry;
+  std::vector<HoistedLoad> hoisted_loads;
   // The index_type Symbols in domains and subscripts. The entry steps keep each within
   // +-parameter_limit, so that affine forms of them cannot overflow.
   Names parameters;
