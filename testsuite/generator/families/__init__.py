@@ -1,0 +1,27 @@
+"""The kinds of kernel. Each is a function from a Builder to the kernel's last phase."""
+import random
+from collections.abc import Callable, Sequence
+
+from ..builder import Builder
+from ..model import Kernel, Statement
+from . import affine, algebra, sequences, stencils
+
+Family = Callable[[Builder], list[Statement]]
+WEIGHTS: dict[Family, int] = {
+    algebra.product: 4, algebra.contraction: 4, algebra.scratch_row: 1, algebra.convolution: 4,
+    algebra.equations: 3, algebra.gather: 1, algebra.triangle: 3, algebra.solve: 3,
+    algebra.table: 2, stencils.jacobi: 3, stencils.in_place: 2, stencils.fields: 2,
+    stencils.periodic: 2, stencils.converging: 2, sequences.sequence: 4,
+    sequences.private_arrays: 1, affine.affine: 7,
+}
+FAMILIES = {family.__name__: family for family in WEIGHTS}
+
+
+def generate(seed: int, language: str, names: Sequence[str]) -> Kernel:
+    """The kernel of this seed, from one of the named families."""
+    weights = [WEIGHTS[FAMILIES[name]] for name in names]
+    name = random.Random(f"family {seed}").choices(names, weights)[0]
+    builder = Builder(seed, name, language)
+    last_phase = FAMILIES[name](builder)
+    builder.kernel.phases.append(last_phase)
+    return builder.kernel

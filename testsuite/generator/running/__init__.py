@@ -1,0 +1,1 @@
+"""Building and running generated kernels, and judging what comes out."""

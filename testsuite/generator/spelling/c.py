@@ -1,0 +1,257 @@
+"""Kernels in C."""
+import random
+
+from ..model import (COMPARISONS, F32, INDEX, Array, Assign, Break, Expr, If, Keep, Kernel, Loop,
+                     Rotate, Statement, Type, as_expr)
+from .text import counters_of, indented
+
+TYPES = {"f32": "float", "f64": "double", "i8": "signed char", "i16": "short", "i32": "int",
+         "i64": "long long", "u8": "unsigned char", "u16": "unsigned short", "u32": "unsigned",
+         "u64": "unsigned long long"}
+# Parentheses are left out only where these say that they can be.
+PRECEDENCE = {"*": 3, "/": 3, "%": 3, "+": 2, "-": 2}
+TIGHTEST = 4
+
+
+class CSpelling:
+    PRELUDE = "\n".join([
+        "#include <math.h>", "#include <stdlib.h>",
+        *(f"typedef {name} {short}; typedef struct {{ {short} x, y, z; }} record_{short};"
+          for short, name in TYPES.items()),
+        "#ifdef __cplusplus", 'extern "C"', "#endif", "void keep(double value);", ""])
+    LINKAGE = ""
+
+    def __init__(self, kernel: Kernel):
+        self.kernel, self.style = kernel, kernel.style
+        self.chance = random.Random(f"spelling {kernel.seed}")
+        self.prefix = f"kernel_{kernel.seed}_"
+        self.names: dict[str, str] = {}  # where a variable is not spelled as its name
+        self.cursors: dict[Expr, str] = {}  # references that a pointer follows
+
+    def type(self, type: Type) -> str:
+        return self.style.size_type if type == INDEX else str(type)
+
+    def element(self, array: Array) -> str:
+        return f"record_{array.type}" if array.is_record else str(array.type)
+
+    def name(self, name: str) -> str:
+        return self.names.get(name, name)
+
+    def signed(self, value: Expr) -> str:
+        """An operand that must not wrap where it is negative."""
+        if value.type == INDEX and self.style.is_unsigned and any(
+                node.op == "-" or node.value < 0 for node in value.nodes()):
+            return f"(long)(int)({self.expr(value)})"
+        return self.expr(value, TIGHTEST)
+
+    def compared(self, a: Expr, b: Expr) -> tuple[str, str]:
+        left, right = self.signed(a), self.signed(b)
+        if left.startswith("(long)") or right.startswith("(long)"):
+            return f"(long){left}", f"(long){right}"
+        return left, right
+
+    def extremum(self, value: Expr) -> str:
+        a, b = self.compared(*value.operands)
+        return f"({a} {'<' if value.op == 'min' else '>'} {b} ? {a} : {b})"
+
+    def reference(self, ref: Expr) -> str:
+        array = ref.array
+        assert array
+        if array.layout not in ("flat", "pitched"):
+            return self.name(array.name) + "".join(f"[{self.expr(s)}]" for s in ref.operands)
+        return f"{self.name(array.name)}[{self.expr(self.flattened(ref))}]"
+
+    def flattened(self, ref: Expr) -> Expr:
+        assert ref.array
+        pitch, index = ref.array.pitch, as_expr(0)
+        for subscript, extent in list(zip(ref.operands, ref.array.extents))[bool(pitch):]:
+            index = subscript if index.is_constant(0) else index * extent + subscript
+        return ref.operands[0] * pitch + index if pitch else index
+
+    def expr(self, value: Expr, context: int = 0) -> str:
+        op, operands = value.op, value.operands
+        if op == "const":
+            text = (repr(float(value.value)) + "f" * (value.type == F32) if value.type.is_float
+                    else str(int(value.value)))
+            return f"({text})" if value.value < 0 else text
+        if op == "var":
+            return self.name(value.name)
+        if op == "ref":
+            cell = self.cursors.get(value) or self.reference(value)
+            return f"{cell}.{value.name}" if value.name else cell
+        if op == "cast":
+            return f"({self.type(value.type)}){self.signed(operands[0])}"
+        if op == "neg":
+            return f"(-{self.expr(operands[0], TIGHTEST)})"
+        if op == "select":
+            return "({} ? {} : {})".format(*map(self.expr, operands))
+        if op in ("min", "max"):
+            return self.extremum(value)
+        if op in ("abs", "sqrt", "exp"):
+            if value.type.is_float:
+                op = ("fabs" if op == "abs" else op) + "f" * (value.type == F32)
+            elif value.type.bits == 64 or value.type == INDEX and self.style.size_type != "int":
+                op = "llabs"
+            return f"{op}({self.signed(operands[0])})"
+        if op in COMPARISONS:
+            return f" {op} ".join(self.compared(*operands))
+        level = PRECEDENCE.get(op, 0)
+        text = (f"{self.expr(operands[0], level or TIGHTEST)} {op} "
+                f"{self.expr(operands[1], level + 1 if level else TIGHTEST)}")
+        return f"({text})" if level < context else text
+
+    def block(self, body: list[Statement]) -> list[str]:
+        return indented(line for statement in body for line in self.statement(statement))
+
+    def statement(self, s: Statement) -> list[str]:
+        match s:
+            case Assign(target, value, declares=True):
+                return [f"{self.type(target.type)} {target.name} = {self.expr(value)};"]
+            case Assign(target, value) if value.op in PRECEDENCE and value.operands[0] == target:
+                return [f"{self.expr(target)} {value.op}= {self.expr(value.operands[1])};"]
+            case Assign(target, value):
+                return [f"{self.expr(target)} = {self.expr(value)};"]
+            case If(condition, body, otherwise):
+                rest = ["} else {", *self.block(otherwise)] if otherwise else []
+                return [f"if ({self.expr(condition)}) {{", *self.block(body), *rest, "}"]
+            case Break():
+                return ["break;"]
+            case Keep(value):
+                return [f"keep({self.expr(value)});"]
+            case Rotate(arrays):
+                return self.rotation([self.name(array.name) for array in arrays])
+        assert isinstance(s, Loop)
+        return self.loop(s)
+
+    def rotation(self, names: list[str]) -> list[str]:
+        return [f"void *first = {names[0]};",
+                *(f"{a} = {b};" for a, b in zip(names, [*names[1:], "first"]))]
+
+    def start_cursors(self, loop: Loop) -> list[str]:
+        """Declares pointers for the references that an innermost loop walks along."""
+        if len(loop.body) != 1 or not isinstance(only := loop.body[0], Assign):
+            return []
+        nodes, declarations = [*only.target.nodes(), *only.value.nodes()], []
+        if loop.downward or loop.step != 1 or any(node.op == "select" for node in nodes):
+            return []
+        for ref in nodes:
+            if not ref.array or ref in self.cursors or ref.array.pitch and len(ref.operands) == 1:
+                continue
+            shift = ref.operands[-1].offset_from(loop.counter)
+            if shift is None or any(s.mentions(loop.counter) for s in ref.operands[:-1]):
+                continue
+            first = ref.array[(*ref.operands[:-1], loop.low + shift)]
+            name = f"cursor{len(self.cursors)}"
+            const = "" if ref == only.target else "const "
+            declarations.append(
+                f"{const}{self.element(ref.array)} *{name} = &{self.reference(first)};")
+            self.cursors[ref] = f"(*{name})"
+        return declarations
+
+    def loop(self, loop: Loop) -> list[str]:
+        i, low, high = self.expr(loop.counter), self.expr(loop.low), self.expr(loop.high, 2)
+        declared = f"{self.style.counter_type} {i}" if self.style.counters == "loop" else i
+        form = "for" if self.style.plain_loops else self.chance.choice(
+            ["for", "<=", "!=", "while", "do", "cursors"])
+        if loop.downward and (self.style.is_unsigned or self.style.counter_type == "unsigned char"):
+            return [f"for ({declared} = {high}; {i}-- > {low};) {{", *self.block(loop.body), "}"]
+        start, test, step = f"{declared} = {low}", f"{i} < {high}", f"{i}++"
+        if loop.downward:
+            start = f"{declared} = {self.expr(loop.high - 1)}"
+            test, step = f"{i} >= {low}", f"{i}--"
+        elif form == "<=" and not self.style.is_unsigned:
+            test = f"{i} <= {self.expr(loop.high - 1, 2)}"
+        if loop.step != 1:
+            step = f"{i} {'-' if loop.downward else '+'}= {loop.step}"
+        if form == "cursors" and (declarations := self.start_cursors(loop)):
+            step += "".join(f", cursor{k}++" for k in range(len(declarations)))
+            inner = [*declarations, f"for ({start}; {test}; {step}) {{",
+                     *self.block(loop.body), "}"]
+            self.cursors = {}
+            return [f"if ({low} < {high}) {{", *indented(inner), "}"]
+        body = self.block(loop.body)
+        if form == "!=" and not loop.downward and loop.step == 1:
+            guard = "" if self.style.is_unsigned and low == "0" else f"if ({low} <= {high}) "
+            return [f"{guard}for ({start}; {i} != {high}; ++{i}) {{", *body, "}"]
+        if form == "while":
+            inner = [f"{start};", f"while ({test}) {{", *body, f"  {step};", "}"]
+            return ["{", *indented(inner), "}"]
+        if form == "do":
+            inner = [f"{start};", f"if ({test}) do {{", *body, f"  {step};", f"}} while ({test});"]
+            return ["{", *indented(inner), "}"]
+        return [f"for ({start}; {test}; {step}) {{", *body, "}"]
+
+    def brackets(self, array: Array) -> str:
+        return "".join(f"[{self.expr(extent)}]" for extent in array.extents)
+
+    def parameter(self, array: Array) -> str:
+        element, restrict = self.element(array), "restrict " * self.style.restrict
+        if array.layout == "rows":
+            return f"{element} {'*' * len(array.extents)}{array.name}"
+        if array.layout == "shaped":
+            return f"{element} {array.name}{self.brackets(array).replace('[', '[' + restrict, 1)}"
+        const = "" if self.kernel.is_written(array) else "const "
+        return f"{const}{element} *{restrict}{array.name}"
+
+    def argument(self, array: Array, pointer: str) -> tuple[list[str], str, list[str]]:
+        """Lines before the call, the argument for `array`, and lines after the call."""
+        return [], pointer, []
+
+    def statics(self) -> list[str]:
+        lines = []
+        for array in self.kernel.arrays:
+            if array.layout in ("static", "table"):
+                name = self.names[array.name] = self.prefix + array.name
+                const = "const " if array.contents else ""
+                contents = f" = {{{', '.join(map(str, array.contents))}}}" if const else ""
+                lines.append(
+                    f"static {const}{self.element(array)} {name}{self.brackets(array)}{contents};")
+        if self.style.counters == "globals":
+            for counter in counters_of([s for phase in self.kernel.phases for s in phase]):
+                self.names[counter.name] = self.prefix + counter.name
+                lines.append(f"{self.style.counter_type} {self.prefix}{counter.name};")
+        return lines
+
+    def function_body(self, phase: list[Statement]) -> list[str]:
+        counters = counters_of(phase) if self.style.counters != "loop" else []
+        counter_type = self.style.counter_type + " " if self.style.counters == "function" else ""
+        start = [f"{counter_type}{self.expr(counter)} = 77;" for counter in counters]
+        start += [f"{scalar.type} {scalar.name} = 1;" for scalar in self.kernel.scalars]
+        start += [f"{self.element(array)} {array.name}{self.brackets(array)};"
+                  for array in self.kernel.arrays if array.layout == "local"]
+        observed = [*self.kernel.scalars, *counters[:self.chance.choice([0, 1, len(counters)])]]
+        return indented(start) + self.block([*phase, *map(Keep, observed)])
+
+    def lines(self) -> list[str]:
+        kernel, home = self.kernel, self.style.home
+        lines = [f"/* {kernel.family} */", *self.statics()]
+        inputs = [*kernel.integers, *kernel.reals]
+        names = [v.name for v in inputs] + [array.name for array in kernel.operands]
+        parameters = [f"{self.type(v.type)} {v.name}" for v in inputs]
+        parameters += map(self.parameter, kernel.operands)
+        arguments = [f"integers[{k}]" for k in range(len(kernel.integers))]
+        arguments += [f"reals[{k}]" for k in range(len(kernel.reals))]
+        before = [f"{self.type(v.type)} {v.name} = {a};" for v, a in zip(inputs, arguments)]
+        after: list[str] = []
+        arguments = names[:len(inputs)]
+        for k, array in enumerate(kernel.operands):
+            setup, argument, finish = self.argument(array, f"operands[{k}]")
+            before, arguments, after = before + setup, arguments + [argument], after + finish
+        if home != "arguments":
+            record, shared = f"struct {self.prefix}data", f"{self.prefix}shared"
+            lines.append(f"{record} {{ {'; '.join(parameters)}; }} {shared};")
+            before.append(f"{shared} = ({record}){{{', '.join(arguments)}}};")
+            owner = "data->" if home == "structure" else f"{shared}."
+            self.names |= {name: owner + name for name in names}
+            parameters, arguments = [f"{record} *data"], [f"&{shared}"]
+        self.name_sizes()
+        for number, phase in enumerate(kernel.phases):
+            function = f"{self.prefix}{number}"
+            lines += [f"__attribute__((noipa)) void {function}({', '.join(parameters)}) {{",
+                      *self.function_body(phase), "}"]
+            before.append(f"{function}({', '.join(arguments)});")
+        return [*lines, f"{self.LINKAGE}void entry_{kernel.seed}(const long *integers, "
+                "const double *reals, void **operands) {", *indented(before + after), "}"]
+
+    def name_sizes(self) -> None:
+        """A chance to spell sizes, inside the kernel, as something other than parameters."""
