@@ -1,0 +1,1 @@
+"""Timing the benchmark programs: what `race`, `bench` and `sweep` share."""
