@@ -26,3 +26,22 @@ check: all $(if $(filter unit%,$(or $(TESTS),unit)),$(BUILD)/unit-tests)
 demo: $(BUILD)/looptile.so
 	@echo 'A plain matrix product under gcc -O3 -march=native, and its speed-up with the plugin:'
 	@$(TEST_ENVIRONMENT) testsuite/benchmarks/race --plugin $< testsuite/benchmarks/products/mmm.c
+
+# Words in the paths of the benchmarks to time. Only a run of all of them redraws the manual's chart.
+PROGRAMS ?=
+CHARTS = $(if $(PROGRAMS),$(BUILD),docs)
+
+.PHONY: bench sweep
+bench sweep: $(BUILD)/looptile.so
+	@$(TEST_ENVIRONMENT) testsuite/benchmarks/$@ --plugin $< --chart $(CHARTS)/$@.svg $(PROGRAMS)
+
+# More options for the long runs below; each lists its own under --help.
+OPTIONS ?=
+RUN_MODULE = $(TEST_ENVIRONMENT) PYTHONPATH=testsuite python3 -m
+
+.PHONY: check-random check-gcc check-csmith
+check-random: $(BUILD)/looptile.so
+	@$(RUN_MODULE) generator --plugin $< --keep $(BUILD)/failures --count 20000 $(OPTIONS)
+
+check-gcc check-csmith: check-%: $(BUILD)/looptile.so
+	@$(RUN_MODULE) outside $* --plugin $< --keep $(BUILD)/failures $(OPTIONS)

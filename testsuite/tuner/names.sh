@@ -3,10 +3,12 @@
 # shellcheck source=testsuite/tuner/stand-in/setup.sh
 . "$HERE/stand-in/setup.sh"
 
+# shellcheck disable=SC2089
 folder="my \"dir\" it's \$(touch injected) <&>"
 mkdir -p "$folder/bin" "$folder/lib/looptile" "$folder/tmp" gcc-plugins
 cp "$TUNE" "$folder/bin"
 echo '{"nest": "a<b>&\"", "none": 90, "plans": {"v1:i": 50, "v1:j": 30}}' >"$folder/a b.c"
+# shellcheck disable=SC2090
 export folder
 
 tune_there() {
