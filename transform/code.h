@@ -17,7 +17,8 @@ struct Instruction {
     Assign,   // name = value
     Store,    // value's lanes to `pointer`, at any alignment, where `condition` is true
     If,       // if (condition) body else otherwise
-    While,    // while (condition) body
+    While,    // while (condition) body. A counter that `condition` compares, and that `body` steps by
+              // a constant, does not overflow
     Require,  // unless `condition`, run the original nest instead. Only before any store to the
               // user's memory, and outside any Allocate. `name` is the reason
     Allocate, // name = `value` bytes from the heap, 64-byte aligned, for the span of `body`; without
