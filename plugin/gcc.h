@@ -14,10 +14,12 @@
 #include <sstream>
 #include <string>
 #include <unordered_map>
+#include <utility>
 #include <variant>
 #include <vector>
 
 #include <gcc-plugin.h>
+#include <plugin-version.h>
 
 #include <backend.h>
 #include <target.h>
@@ -54,3 +56,60 @@
 #include <tree-ssa-loop-niter.h>
 #include <tree-scalar-evolution.h>
 #include <tree-pretty-print.h>
+#include <cfgloopmanip.h>
+#include <gimple-expr.h>
+#include <langhooks.h>
+#include <diagnostic.h>
+#include <opts.h>
+#include <output.h>
+#include <predict.h>
+#include <sreal.h>
+#include <toplev.h>
+#include <tree-vector-builder.h>
+#include <vec-perm-indices.h>
+
+// From optabs-tree.h and optabs-query.h, which need a header that GCC does not install.
+enum optab_subtype { optab_default, optab_scalar, optab_vector };
+bool target_supports_op_p(tree, tree_code, optab_subtype);
+bool supportable_convert_operation(tree_code, tree, tree, tree_code *);
+bool expand_vec_cmp_expr_p(tree, tree, tree_code);
+bool expand_vec_cond_expr_p(tree, tree, tree_code);
+#if GCCPLUGIN_VERSION_MAJOR >= 13
+bool can_vec_perm_const_p(machine_mode, machine_mode, const vec_perm_indices &, bool);
+#else
+bool can_vec_perm_const_p(machine_mode, const vec_perm_indices &, bool);
+#endif
+
+namespace looptile {
+
+inline bool can_permute(machine_mode mode, const vec_perm_indices &picks) {
+#if GCCPLUGIN_VERSION_MAJOR >= 13
+  return can_vec_perm_const_p(mode, mode, picks, true);
+#else
+  return can_vec_perm_const_p(mode, picks, true);
+#endif
+}
+
+#if GCCPLUGIN_VERSION_MAJOR >= 12
+inline void silence(gimple *statement) { suppress_warning(statement); }
+inline void silence(tree node) { suppress_warning(node); }
+#else
+inline void silence(gimple *statement) { gimple_set_no_warning(statement, true); }
+inline void silence(tree node) { TREE_NO_WARNING(node) = 1; }
+#endif
+
+// Whether a statement's scope tells which function it was inlined from, with or without -g.
+inline constexpr bool keeps_inline_scopes = GCCPLUGIN_VERSION_MAJOR >= 12;
+
+// Turns -Werror on or off, and returns what it was.
+inline bool exchange_werror(bool on) {
+#if GCCPLUGIN_VERSION_MAJOR >= 14
+  bool was = global_dc->warning_as_error_requested_p();
+  global_dc->set_warning_as_error_requested(on);
+  return was;
+#else
+  return std::exchange(global_dc->warning_as_error_requested, on);
+#endif
+}
+
+} // namespace looptile

@@ -1,0 +1,60 @@
+// Appends GIMPLE statements and blocks, and keeps their profile counts.
+#pragma once
+
+#include "plugin/gcc.h"
+
+namespace looptile {
+
+using Trees = std::vector<tree>;
+
+class Builder {
+public:
+  // `start` has no successor yet.
+  Builder(basic_block start, location_t location, int vector_bytes)
+      : block_(start), newest_(start), location_(location), vector_bytes_(vector_bytes) {}
+
+  int vector_bytes() const { return vector_bytes_; }
+
+  void append(gimple *statement);
+  tree op(tree_code code, tree type, tree a, tree b = NULL_TREE, tree c = NULL_TREE);
+  tree cast(tree type, tree scalar);
+  tree view(tree type, tree value); // the same bits
+  tree extract(tree type, tree vector, int first_byte);
+  tree construct(tree vector_type, const Trees &elements);
+  tree read(tree reference);
+  void write(tree reference, tree value);
+  // Each gives null for a function without a result.
+  tree call(tree function, const Trees &arguments);
+  tree call(internal_fn function, tree type, const Trees &arguments);
+  // A volatile asm with at most one operand, whose constraint starts with '=' if it is an output.
+  void assembly(const char *text, const char *constraint = nullptr, tree operand = NULL_TREE,
+                bool clobbers_memory = false);
+  // An int that is 0, though no later pass can tell.
+  tree hidden_zero();
+
+  basic_block block() const { return block_; }
+  basic_block new_block();
+  void move_to(basic_block block) { block_ = block; }
+  edge jump_to(basic_block target);
+  // Ends the block with a test. It goes on in a new block where that holds, and returns the new
+  // block where it does not.
+  basic_block branch(tree condition, profile_probability holds);
+  // condition ? then() : otherwise, where `then` runs only if needed. Both may give null.
+  tree only_if(tree condition, profile_probability holds, const std::function<tree()> &then,
+               tree otherwise = NULL_TREE);
+
+private:
+  tree finish_call(gcall *call, tree type);
+
+  basic_block block_;
+  basic_block newest_;
+  location_t location_;
+  int vector_bytes_;
+  basic_block start_ = block_;
+  tree hidden_zero_ = NULL_TREE;
+};
+
+// A PHI at the block that both edges enter, unless the values are the same.
+tree merge(edge first, tree first_value, edge second, tree second_value);
+
+} // namespace looptile

@@ -1,0 +1,111 @@
+#include "plugin/emit/expression.h"
+
+namespace looptile {
+namespace {
+
+tree lane_constant(const Expr &node) {
+  tree type = gcc_type(node->type);
+  if (!node->type.is_float()) return build_int_cst(type, *integer_value(node));
+  tree encoding = build_int_cstu(gcc_type({Type::Unsigned, node->type.bits}), node->bits);
+  return fold_unary(VIEW_CONVERT_EXPR, type, encoding);
+}
+
+Value offset_pointers(Builder &out, const Value &pointers, const Value &bytes) {
+  return map_parts(out, pointers.type, 1, {pointers, bytes}, [&](const Trees &lane) {
+    return out.op(POINTER_PLUS_EXPR, ptr_type_node, lane[0], out.cast(sizetype, lane[1]));
+  });
+}
+
+// An integer Select that picks one of the two values it compares is a Min or a Max.
+std::optional<Op> extremum_of(const Expr &select) {
+  const Expr &test = select[0];
+  if (!select->type.is_integer() || (test->op != Op::Less && test->op != Op::LessEqual))
+    return std::nullopt;
+  if (test[0] == select[1] && test[1] == select[2]) return Op::Min;
+  if (test[0] == select[2] && test[1] == select[1]) return Op::Max;
+  return std::nullopt;
+}
+
+} // namespace
+
+const Value &Evaluator::value(const Expr &node) {
+  if (auto found = known_.find(node); found != known_.end()) return found->second;
+  Value result = compute(node);
+  return known_.emplace(node, std::move(result)).first->second;
+}
+
+// Constant terms go into the access, so that neighbouring accesses share a register.
+Address Evaluator::address(const Expr &pointer) {
+  if (pointer->op != Op::Offset) return {value(pointer).scalar()};
+  const Expr &bytes = pointer[1];
+  Address result = address(pointer[0]);
+  auto whole = integer_value(bytes);
+  auto term = bytes->op == Op::Add ? integer_value(bytes[1]) : whole;
+  bool folds = term && *term > INT32_MIN && *term < INT32_MAX && bytes->type == index_type;
+  if (folds) result.offset += *term;
+  if (folds && whole) return result;
+  tree rest = out_.cast(sizetype, value(folds ? bytes[0] : bytes).scalar());
+  result.pointer = out_.op(POINTER_PLUS_EXPR, ptr_type_node, result.pointer, rest);
+  return result;
+}
+
+std::optional<Value> Evaluator::mask(const Expr &condition) {
+  if (!condition || is_true(condition)) return std::nullopt;
+  return value(condition);
+}
+
+std::vector<Value> Evaluator::operands(const Expr &node) {
+  std::vector<Value> values;
+  for (const Expr &operand : node->operands) values.push_back(value(operand));
+  return values;
+}
+
+Value Evaluator::fma(const Expr &node) {
+  std::vector<Value> values;
+  std::vector<bool> negated;
+  for (const Expr &operand : node->operands) {
+    negated.push_back(operand->op == Op::Neg);
+    values.push_back(value(negated.back() ? operand[0] : operand));
+  }
+  return fused_multiply_add(out_, values, negated[0] != negated[1], negated[2]);
+}
+
+Value Evaluator::compute(const Expr &node) {
+  Type type = node->type;
+  switch (node->op) {
+  case Op::Constant: return splat(out_, type, lane_constant(node));
+  case Op::Symbol: return variables_.at(node->name);
+  case Op::Fma: return fma(node);
+  case Op::Load: {
+    Address from = address(node[0]);
+    return load_value(out_, type, from, mask(node[1]));
+  }
+  case Op::Select:
+    if (auto op = extremum_of(node)) return arithmetic(out_, *op, {value(node[1]), value(node[2])});
+    break;
+  default: break;
+  }
+
+  std::vector<Value> in = operands(node);
+  switch (node->op) {
+  case Op::Offset: return offset_pointers(out_, in[0], in[1]);
+  case Op::Sqrt: return square_root(out_, in[0], node->bits != 0);
+  case Op::MulOverflows: return product_overflows(out_, in[0], in[1]);
+  case Op::Less:
+  case Op::LessEqual:
+  case Op::Equal:
+  case Op::NotEqual:
+  case Op::Unordered: return compare(out_, node->op, in[0], in[1]);
+  case Op::Select: return select_value(out_, in[0], in[1], in[2]);
+  case Op::Convert: return convert_value(out_, type, in[0]);
+  case Op::Reinterpret: return reinterpret_value(out_, type, in[0]);
+  case Op::Call: return call_by_lane(out_, type, callees_.at(node->name), in);
+  case Op::Broadcast: return splat(out_, type, in[0].scalar());
+  case Op::Concat: return concat_values(out_, in);
+  case Op::Slice: return slice_value(out_, in[0], static_cast<int>(node->bits), type.lanes);
+  case Op::Shuffle: return shuffle_values(out_, in[0], in[1], node->picks);
+  default: return arithmetic(out_, node->op, in);
+  }
+}
+
+} // namespace looptile

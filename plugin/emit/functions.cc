@@ -1,0 +1,71 @@
+#include "plugin/emit/operations.h"
+
+namespace looptile {
+namespace {
+
+bool has_instruction(internal_fn function, tree type) {
+  return direct_internal_fn_supported_p(function, type, OPTIMIZE_FOR_SPEED);
+}
+
+// The target's instruction for `function`, or else the math library's `fallback`.
+Value apply_function(Builder &out, internal_fn function, built_in_function fallback,
+                     const std::vector<Value> &operands) {
+  Type type = operands[0].type;
+  int lanes = widest_part(out, type, [&](tree part) { return has_instruction(function, part); });
+  tree part = gcc_type(type, lanes);
+  return map_parts(out, type, lanes, operands, [&](const Trees &parts) {
+    return has_instruction(function, part) ? out.call(function, part, parts)
+                                           : out.call(builtin_decl_explicit(fallback), parts);
+  });
+}
+
+} // namespace
+
+Value fused_multiply_add(Builder &out, const std::vector<Value> &operands, bool negate_product,
+                         bool negate_addend) {
+  static constexpr internal_fn forms[2][2] = {{IFN_FMA, IFN_FMS}, {IFN_FNMA, IFN_FNMS}};
+  Type type = operands[0].type;
+  built_in_function fallback = type.bits == 32 ? BUILT_IN_FMAF : BUILT_IN_FMA;
+  internal_fn form = forms[negate_product][negate_addend];
+  if (has_instruction(form, gcc_type(type, widest_part(out, type))) &&
+      has_instruction(form, gcc_type(type)))
+    return apply_function(out, form, fallback, operands);
+  std::vector<Value> plain = operands;
+  if (negate_product) plain[0] = arithmetic(out, Op::Neg, {plain[0]});
+  if (negate_addend) plain[2] = arithmetic(out, Op::Neg, {plain[2]});
+  return apply_function(out, IFN_FMA, fallback, plain);
+}
+
+Value square_root(Builder &out, const Value &value, bool sets_errno) {
+  built_in_function library = value.type.bits == 32 ? BUILT_IN_SQRTF : BUILT_IN_SQRT;
+  Value root = apply_function(out, IFN_SQRT, library, {value});
+  if (!sets_errno) return root;
+  // The library sets errno. Testing the result for a NaN raises no flag, as `value < 0` would.
+  Value failed = HONOR_NANS(gcc_type(value.type))
+                     ? compare(out, Op::Unordered, root, root)
+                     : compare(out, Op::Less, value, splat(out, value.type, int64_t{0}));
+  out.only_if(any_lane(out, failed), profile_probability::very_unlikely(), [&] {
+    for (tree lane : parts_of(out, value, 1)) out.call(builtin_decl_explicit(library), {lane});
+    return NULL_TREE;
+  });
+  return root;
+}
+
+Value call_by_lane(Builder &out, Type result, tree function, const std::vector<Value> &operands) {
+  tree type = gcc_type(result);
+  return map_parts(out, result, 1, operands, [&](const Trees &lane) {
+    auto call = [&] {
+      Trees arguments(lane.begin() + 1, lane.end());
+      tree declared = TYPE_ARG_TYPES(TREE_TYPE(function));
+      for (tree &argument : arguments) {
+        if (!declared || declared == void_list_node) break;
+        argument = out.cast(TYPE_MAIN_VARIANT(TREE_VALUE(declared)), argument);
+        declared = TREE_CHAIN(declared);
+      }
+      return out.cast(type, out.call(function, arguments));
+    };
+    return out.only_if(lane[0], profile_probability::likely(), call, build_zero_cst(type));
+  });
+}
+
+} // namespace looptile

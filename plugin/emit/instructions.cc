@@ -1,0 +1,288 @@
+#include <cmath>
+
+#include "transform/variables.h"
+
+#include "plugin/emit/instructions.h"
+
+#include "plugin/emit/expression.h"
+#include "plugin/emit/runtime.h"
+
+namespace looptile {
+namespace {
+
+// How deep the loops in `block` nest.
+int loop_height(const Block &block) {
+  int height = 0;
+  for (const Instruction &instruction : block)
+    height = std::max({height, loop_height(instruction.otherwise),
+                       loop_height(instruction.body) + (instruction.kind == Instruction::While)});
+  return height;
+}
+
+// Whether `assign` steps the counter that `loop` tests, which does not overflow.
+bool steps_counter(const Instruction &loop, const Instruction &assign) {
+  const Expr &test = loop.condition;
+  const Expr &sum = assign.value;
+  if (test->op != Op::Less && test->op != Op::LessEqual) return false;
+  if (sum->op != Op::Add || sum->type != index_type || !integer_value(sum[1])) return false;
+  return sum[0] == symbol(index_type, assign.name) && (test[0] == sum[0] || test[1] == sum[0]);
+}
+
+class Translator {
+public:
+  Translator(Builder &out, const Region &region, basic_block fallback, profile_count hottest)
+      : out_(out), region_(region), fallback_(fallback), hottest_(hottest) {}
+
+  Translation run(const Code &code) {
+    define_variables(code);
+    // Keeps the original reachable until SSA form is whole again, even if nothing is required.
+    require(boolean_true_node, profile_probability::always());
+    for (const Instruction &instruction : code.body) translate(instruction);
+    for (const auto &[name, original] : region_.outputs)
+      result_.outputs[name] = out_.cast(TREE_TYPE(original), variables_.at(name).scalar());
+    return result_;
+  }
+
+private:
+  void define_variables(const Code &code) {
+    std::map<std::string, Expr> outputs;
+    visit(code.body, [&](const Instruction &instruction) {
+      if (instruction.kind == Instruction::Assign && region_.outputs.count(instruction.name))
+        outputs[instruction.name] = symbol(instruction.value->type, instruction.name);
+    });
+    std::vector<Expr> read_afterwards;
+    read_afterwards.reserve(outputs.size());
+    for (const auto &output : outputs) read_afterwards.push_back(output.second);
+    Variables found = find_variables(code, read_afterwards);
+    for (const auto &[name, type] : found.inputs)
+      variables_[name] = {type, {input(type, region_.inputs.at(name))}};
+    for (const auto &[name, type] : found.outliving)
+      variables_[name] = splat(out_, type, int64_t{0});
+  }
+
+  tree input(Type type, tree value) {
+    if (TREE_CODE(value) == ADDR_EXPR) {
+      mark_addressable(TREE_OPERAND(value, 0));
+      value = out_.read(value);
+    }
+    // An accumulator may start undefined, and copying it is no use of it by the user.
+    if (TREE_CODE(value) == SSA_NAME && ssa_undefined_value_p(value, false))
+      return build_zero_cst(gcc_type(type));
+    return out_.cast(gcc_type(type), value);
+  }
+
+  Evaluator evaluator() { return {out_, variables_, region_.callees}; }
+  tree scalar(const Expr &node) { return evaluator().value(node).scalar(); }
+
+  void translate(const Instruction &instruction) {
+    switch (instruction.kind) {
+    case Instruction::Assign: return assign(instruction);
+    case Instruction::Store: return store(instruction);
+    case Instruction::If: return branch(instruction);
+    case Instruction::While: return loop(instruction);
+    case Instruction::Require: return require(scalar(instruction.condition), next_requirement());
+    case Instruction::Allocate: return on_heap(instruction);
+    case Instruction::Local: return on_stack(instruction);
+    case Instruction::Prefetch: return prefetch(instruction);
+    case Instruction::SaveFlags: return out_.write(saved_flags(), save_flags(out_));
+    case Instruction::RestoreFlags: return restore_flags(out_, out_.read(saved_flags()), false);
+    case Instruction::KeepFlags: return restore_flags(out_, out_.read(saved_flags()), true);
+    case Instruction::Comment: return;
+    }
+  }
+
+  void translate(const Block &block) {
+    for (const Instruction &instruction : block) translate(instruction);
+  }
+
+  void assign(const Instruction &instruction) {
+    const Expr &value = instruction.value;
+    if (loop_ && steps_counter(*loop_, instruction) && !flag_trapv) {
+      // A signed addition lets GCC count the iterations, and so drop the counter.
+      tree next = out_.op(PLUS_EXPR, gcc_type(index_type), scalar(value[0]), scalar(value[1]));
+      variables_[instruction.name] = {index_type, {next}};
+    } else {
+      Value result = evaluator().value(value);
+      variables_[instruction.name] = std::move(result);
+    }
+  }
+
+  void store(const Instruction &instruction) {
+    Evaluator evaluate = evaluator();
+    const Value &value = evaluate.value(instruction.value);
+    Address to = evaluate.address(instruction.pointer);
+    store_value(out_, to, value, evaluate.mask(instruction.condition));
+  }
+
+  void prefetch(const Instruction &instruction) {
+    out_.call(builtin_decl_explicit(BUILT_IN_PREFETCH), {scalar(instruction.pointer)});
+  }
+
+  // The variables that exist before `compound` and change inside it, each in its widest parts. The
+  // others that it assigns end with it, and are added to `inner`.
+  Environment carried_through(const Instruction &compound, std::vector<std::string> &inner) {
+    Environment carried;
+    for (const std::string &name : assigned_in(compound))
+      if (auto found = variables_.find(name); found != variables_.end())
+        carried[name] = in_registers(out_, found->second);
+      else
+        inner.push_back(name);
+    return carried;
+  }
+
+  void set_variables(const Environment &values, const std::vector<std::string> &ended = {}) {
+    for (const auto &[name, value] : values) variables_[name] = value;
+    for (const std::string &name : ended) variables_.erase(name);
+  }
+
+  // The present values of the variables in `models`, in the same parts.
+  Environment values_like(const Environment &models) {
+    Environment values;
+    for (const auto &[name, model] : models)
+      values[name] = shaped_like(out_, variables_.at(name), model);
+    return values;
+  }
+
+  void branch(const Instruction &instruction) {
+    std::vector<std::string> inner;
+    const Environment before = carried_through(instruction, inner);
+    basic_block otherwise = out_.branch(scalar(instruction.condition), profile_probability::even());
+    translate(instruction.body);
+    Environment merged = values_like(before);
+    basic_block end_of_body = out_.block();
+
+    set_variables(before, inner);
+    out_.move_to(otherwise);
+    translate(instruction.otherwise);
+    const Environment others = values_like(before);
+    basic_block join = out_.new_block();
+    edge from_otherwise = out_.jump_to(join);
+    out_.move_to(end_of_body);
+    edge from_body = out_.jump_to(join);
+    out_.move_to(join);
+
+    for (auto &[name, value] : merged)
+      for (size_t k = 0; k < value.parts.size(); ++k)
+        value.parts[k] = merge(from_body, value.parts[k], from_otherwise, others.at(name).parts[k]);
+    set_variables(merged, inner);
+  }
+
+  // Shares what is missing to `hottest_` evenly among this loop and those inside it.
+  int guessed_iterations(const Instruction &loop) const {
+    profile_count here = out_.block()->count;
+    int height = loop_height(loop.body) + 1;
+    double missing = here.nonzero_p() && hottest_.nonzero_p()
+                         ? hottest_.to_sreal_scale(here).to_double()
+                         : 1;
+    int least = height == 1 ? 16 : 2;
+    int iterations = least;
+    while (iterations < 1024 && std::pow(iterations, height) < missing) ++iterations;
+    return iterations;
+  }
+
+  void loop(const Instruction &instruction) {
+    std::vector<std::string> inner;
+    Environment carried = carried_through(instruction, inner);
+    int iterations = guessed_iterations(instruction);
+    profile_count entered = out_.block()->count;
+    basic_block header = out_.new_block();
+    edge entry = out_.jump_to(header);
+    header->count = entered.apply_scale(iterations + 1, 1);
+    out_.move_to(header);
+    result_.loop_headers.push_back(header);
+    for (auto &variable : carried)
+      for (tree &part : variable.second.parts) {
+        tree type = POINTER_TYPE_P(TREE_TYPE(part)) ? ptr_type_node : TREE_TYPE(part);
+        gphi *phi = create_phi_node(make_ssa_name(type), header);
+        add_phi_arg(phi, part, entry, UNKNOWN_LOCATION);
+        part = gimple_phi_result(phi);
+      }
+    set_variables(carried);
+
+    auto stays = profile_probability::guessed_always().apply_scale(iterations, iterations + 1);
+    basic_block exit = out_.branch(scalar(instruction.condition), stays);
+    // No instruction, but loop distribution, unroll-and-jam and predictive commoning, which have no
+    // switch for a single loop, all give up at it.
+    if (loop_height(instruction.body) == 0) out_.assembly("");
+    const Instruction *outer = std::exchange(loop_, &instruction);
+    translate(instruction.body);
+    loop_ = outer;
+
+    const Environment next = values_like(carried);
+    edge latch = make_single_succ_edge(out_.block(), header, EDGE_FALLTHRU);
+    for (const auto &[name, value] : carried)
+      for (size_t k = 0; k < value.parts.size(); ++k)
+        add_phi_arg(as_a<gphi *>(SSA_NAME_DEF_STMT(value.parts[k])), next.at(name).parts[k], latch,
+                    UNKNOWN_LOCATION);
+    out_.move_to(exit);
+    set_variables(carried, inner);
+  }
+
+  // The first requirement takes the original's whole share, so that neither arm seems cold.
+  profile_probability next_requirement() {
+    return std::exchange(has_required_, true) ? profile_probability::very_likely()
+                                              : profile_probability::even();
+  }
+
+  void require(tree condition, profile_probability holds) {
+    basic_block failed = out_.branch(condition, holds);
+    basic_block passed = out_.block();
+    out_.move_to(failed);
+    for (tree allocation : allocations_) release(out_, allocation);
+    for (tree variable : locals_) end_local_buffer(out_, variable);
+    out_.jump_to(fallback_);
+    out_.move_to(passed);
+  }
+
+  void with_buffer(const Instruction &instruction, tree pointer) {
+    variables_[instruction.name] = {{Type::Pointer, static_cast<int>(POINTER_SIZE)}, {pointer}};
+    translate(instruction.body);
+  }
+
+  void on_heap(const Instruction &instruction) {
+    tree allocation = allocate(out_, scalar(instruction.value));
+    require(allocation, next_requirement());
+    allocations_.push_back(allocation);
+    with_buffer(instruction, aligned_buffer(out_, allocation));
+    allocations_.pop_back();
+    release(out_, allocation);
+  }
+
+  void on_stack(const Instruction &instruction) {
+    tree variable = local_buffer(*integer_value(instruction.value));
+    locals_.push_back(variable);
+    with_buffer(instruction, out_.read(build_fold_addr_expr(variable)));
+    locals_.pop_back();
+    end_local_buffer(out_, variable);
+  }
+
+  // In memory, until GCC sees that nothing takes its address.
+  tree saved_flags() {
+    if (!saved_flags_) {
+      saved_flags_ = create_tmp_var(unsigned_type_node, "flags");
+      TREE_ADDRESSABLE(saved_flags_) = 1;
+      silence(saved_flags_);
+    }
+    return saved_flags_;
+  }
+
+  Builder &out_;
+  const Region &region_;
+  basic_block fallback_;
+  profile_count hottest_;
+  Environment variables_;
+  const Instruction *loop_ = nullptr; // the innermost While around the present instruction
+  Trees allocations_, locals_;        // the buffers around it
+  tree saved_flags_ = NULL_TREE;
+  bool has_required_ = false;
+  Translation result_;
+};
+
+} // namespace
+
+Translation translate(Builder &out, const Code &code, const Region &region, basic_block fallback,
+                      profile_count hottest) {
+  return Translator(out, region, fallback, hottest).run(code);
+}
+
+} // namespace looptile

@@ -1,0 +1,24 @@
+// What Code asks of the C library and the processor: buffers and the floating-point status.
+#pragma once
+
+#include "plugin/emit/builder.h"
+
+namespace looptile {
+
+// Whether errno's place is known on this target, so that the heap can be used unnoticed.
+bool can_use_heap();
+// Room for a 64-byte aligned buffer of `bytes`, an index_type value; null without memory.
+tree allocate(Builder &out, tree bytes);
+tree aligned_buffer(Builder &out, tree allocation);
+void release(Builder &out, tree allocation);
+
+// A 64-byte aligned variable. Once it has ended, others may share its place on the stack.
+tree local_buffer(int64_t bytes);
+void end_local_buffer(Builder &out, tree variable);
+
+// The status is a scalar of type `unsigned_type_node`.
+bool can_save_flags();
+tree save_flags(Builder &out);
+void restore_flags(Builder &out, tree saved, bool keep_raised);
+
+} // namespace looptile
