@@ -1,0 +1,44 @@
+#include "plugin/pass.h"
+
+#include "plugin/emit/emit.h"
+#include "plugin/search.h"
+
+namespace looptile {
+namespace {
+
+const pass_data description = {
+    GIMPLE_PASS, "looptile", OPTGROUP_LOOP, TV_PLUGIN_RUN, PROP_cfg | PROP_ssa, 0, 0, 0, 0};
+
+class LoopPass : public gimple_opt_pass {
+public:
+  explicit LoopPass(const Arguments &arguments)
+      : gimple_opt_pass(description, g), arguments_(arguments) {}
+
+  // -O0 and -Og have pipelines of their own, without this pass.
+  bool gate(function *code) override {
+    return !seen_error() && (number_of_loops(code) > 1 || !arguments_.choices.empty());
+  }
+
+  unsigned execute(function * /*code*/) override {
+    loop_optimizer_init(LOOPS_NORMAL | LOOPS_HAVE_RECORDED_EXITS);
+    scev_initialize();
+    std::vector<Replacement> replacements = find_replacements(arguments_);
+    scev_finalize();
+    loop_optimizer_finalize();
+    if (replacements.empty()) return 0;
+    emit(replacements);
+    return TODO_cleanup_cfg;
+  }
+
+private:
+  const Arguments &arguments_;
+};
+
+} // namespace
+
+void register_loop_pass(const char *plugin, const Arguments &arguments) {
+  register_pass_info place{new LoopPass(arguments), "cunrolli", 1, PASS_POS_INSERT_BEFORE};
+  register_callback(plugin, PLUGIN_PASS_MANAGER_SETUP, nullptr, &place);
+}
+
+} // namespace looptile

@@ -1,0 +1,67 @@
+// What GCC calls when it loads the plugin.
+#include "plugin/shell/arguments.h"
+
+#include "plugin/pass.h"
+#include "plugin/shell/lto.h"
+#include "plugin/shell/nest_names.h"
+#include "plugin/shell/reporting.h"
+#include "plugin/shell/scope.h"
+
+// GCC loads only plugins that state this.
+__attribute__((visibility("default"))) int plugin_is_GPL_compatible;
+
+namespace looptile {
+namespace {
+
+bool is_our_compiler(plugin_gcc_version *version) {
+  if (plugin_default_version_check(version, &gcc_version)) return true;
+  error(
+      "looptile: this plugin was built for another compiler (GCC %s of %s; this is GCC %s of %s); "
+      "build it again with %<make GCC=COMPILER%>",
+      gcc_version.basever, gcc_version.datestamp, version->basever, version->datestamp);
+  return false;
+}
+
+bool read_arguments(const plugin_name_args &plugin, Arguments &arguments) {
+  for (int k = 0; k < plugin.argc; ++k) {
+    const plugin_argument &given = plugin.argv[k];
+    try {
+      read_argument(arguments, given.key,
+                    given.value ? std::optional<std::string>(given.value) : std::nullopt);
+      check_output_files(arguments);
+    } catch (const ArgumentError &problem) {
+      error("looptile: %<-fplugin-arg-%s-%s%>: %s", plugin.base_name, given.key,
+            problem.message.c_str());
+      return false;
+    }
+  }
+  return true;
+}
+
+void finish_unit(void * /*event*/, void *arguments) {
+  // Only here has every function of the file been through the pass.
+  if (optimize && !optimize_debug && !in_lto_p && !flag_generate_lto && !seen_error())
+    warn_of_missing_functions(*static_cast<const Arguments *>(arguments));
+}
+
+void register_callbacks(const char *name, Arguments &arguments) {
+  static plugin_info info{"0.1", "tiles and vectorises loop nests; see docs/usage.md"};
+  register_callback(name, PLUGIN_INFO, nullptr, &info);
+  register_callback(
+      name, PLUGIN_ATTRIBUTES, [](void *, void *) { register_opt_out_attribute(); }, nullptr);
+  register_callback(name, PLUGIN_FINISH_UNIT, finish_unit, &arguments);
+  register_lto_callbacks(name);
+  register_loop_pass(name, arguments);
+}
+
+} // namespace
+} // namespace looptile
+
+// After an error it still returns 0, or GCC would add a second error that says nothing.
+__attribute__((visibility("default"))) int plugin_init(plugin_name_args *plugin,
+                                                       plugin_gcc_version *version) {
+  static looptile::Arguments arguments;
+  if (looptile::is_our_compiler(version) && looptile::read_arguments(*plugin, arguments))
+    looptile::register_callbacks(plugin->base_name, arguments);
+  return 0;
+}

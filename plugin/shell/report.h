@@ -1,0 +1,14 @@
+// The lines of `report=FILE`. docs/usage.md describes their keys.
+#pragma once
+
+#include "transform/pipeline.h"
+
+namespace looptile {
+
+inline constexpr int report_version = 1;
+
+// One JSON object, without a line ending.
+std::string report_line(const std::string &nest, const std::string &function, const Location &where,
+                        const Outcome &outcome);
+
+} // namespace looptile

@@ -1,0 +1,96 @@
+#include "plugin/shell/target.h"
+
+#include "plugin/emit/runtime.h"
+
+namespace looptile {
+namespace {
+
+// In bytes; 0 without a vector unit.
+int widest_vector() {
+  int widest = 64;
+#ifdef TARGET_PREFER_AVX128
+  // Only where the user asks: the tunings that prefer short vectors have short loops in mind.
+  if (global_options_set.x_prefer_vector_width_type)
+    widest = TARGET_PREFER_AVX128 ? 16 : TARGET_PREFER_AVX256 ? 32 : 64;
+#endif
+  for (int bytes = widest; bytes >= 16; bytes /= 2)
+    if (tree type = build_vector_type(float_type_node, bytes / 4);
+        VECTOR_MODE_P(TYPE_MODE(type)) && target_supports_op_p(type, PLUS_EXPR, optab_default))
+      return bytes;
+  return 0;
+}
+
+Machine default_machine() {
+  int bytes = widest_vector();
+#ifdef TARGET_AVX512VL
+  Machine machine = load_machine(bytes == 0    ? "scalar"
+                                 : bytes == 64 ? "avx512"
+                                 : bytes == 32 ? "avx2"
+                                               : "sse2");
+  machine.float_registers = !TARGET_64BIT ? 8 : bytes == 64 || TARGET_AVX512VL ? 32 : 16;
+  machine.integer_registers = TARGET_64BIT ? 14 : 5;
+  machine.has_masks = bytes == 64 || (bytes != 0 && TARGET_AVX512VL);
+#else
+  Machine machine = load_machine(bytes == 0 ? "scalar" : "neon");
+#endif
+  machine.has_fma = true;
+  // GCC's own defaults serve prefetching, and are seldom the sizes of any cache.
+  bool has_l1 = global_options_set.x_param_l1_cache_size;
+  bool has_l2 = global_options_set.x_param_l2_cache_size;
+  return with_cache_sizes(machine, has_l1 ? int64_t{param_l1_cache_size} * 1024 : 0,
+                          has_l2 ? int64_t{param_l2_cache_size} * 1024 : 0);
+}
+
+bool computes_with_floats(const Nest &nest) {
+  bool found = false;
+  for (const Statement &statement : nest.statements)
+    for (const Expr &root : {statement.value, statement.target})
+      visit(root,
+            [&](const Expr &node) { found |= node->type.is_float() && node->op != Op::Cell; });
+  return found;
+}
+
+bool has_excess_precision() {
+  flt_eval_method method = targetm.c.excess_precision(EXCESS_PRECISION_TYPE_IMPLICIT);
+  return method != FLT_EVAL_METHOD_PROMOTE_TO_FLOAT && method != FLT_EVAL_METHOD_PROMOTE_TO_FLOAT16;
+}
+
+bool is_allocator(tree function) {
+  static const Names names{"malloc", "calloc", "realloc", "free"};
+  return DECL_NAME(function) && names.count(IDENTIFIER_POINTER(DECL_NAME(function)));
+}
+
+} // namespace
+
+Machine target_machine(const Arguments &arguments) {
+  Machine machine = arguments.machine ? *arguments.machine : default_machine();
+  // Without the instruction, a fused multiply-add would be a call into the math library.
+  machine.has_fma &= direct_internal_fn_supported_p(IFN_FMA, double_type_node, OPTIMIZE_FOR_SPEED);
+  return machine;
+}
+
+void fit_to_target(Nest &nest) {
+  if (has_excess_precision() && computes_with_floats(nest))
+    throw Refusal{"excess-precision",
+                  "the target rounds floating-point values only when they leave its registers",
+                  "compile with -msse2 -mfpmath=sse"};
+  Semantics &semantics = nest.semantics;
+  semantics.saves_flags = can_save_flags();
+  semantics.contract &=
+      direct_internal_fn_supported_p(IFN_FMA, double_type_node, OPTIMIZE_FOR_SPEED);
+  semantics.heap = can_use_heap() && !is_freestanding() && !is_allocator(cfun->decl) &&
+                   !lookup_attribute(freestanding_mark, DECL_ATTRIBUTES(cfun->decl));
+}
+
+// The C front ends keep this in a variable that the other compilers lack.
+bool is_freestanding() {
+  bool freestanding = false;
+  for (unsigned k = 0; k < save_decoded_options_count; ++k) {
+    const cl_decoded_option &option = save_decoded_options[k];
+    if (option.opt_index == OPT_ffreestanding) freestanding = option.value != 0;
+    if (option.opt_index == OPT_fhosted) freestanding = option.value == 0;
+  }
+  return freestanding;
+}
+
+} // namespace looptile

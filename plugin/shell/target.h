@@ -1,0 +1,23 @@
+// What the current function's flags and target attributes mean for a plan.
+#pragma once
+
+#include "analysis/nest.h"
+#include "plugin/shell/arguments.h"
+#include "plugin/gcc.h"
+
+namespace looptile {
+
+// The machine that the user named, or else the one with the enabled instruction set. It needs a
+// current function only to see that function's target attributes.
+Machine target_machine(const Arguments &arguments);
+
+// Narrows `nest.semantics` to what can be emitted here. Throws a Refusal where the target would not
+// give the same results.
+void fit_to_target(Nest &nest);
+
+// Whether the command line says that there is no C library.
+bool is_freestanding();
+// The attribute that says so for a function at link time.
+inline constexpr const char *freestanding_mark = "looptile freestanding";
+
+} // namespace looptile
