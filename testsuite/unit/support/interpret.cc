@@ -89,7 +89,8 @@ uint64_t operation(const Expr &node, const std::vector<uint64_t> &operands) {
 uint64_t read(State &state, Type type, uint64_t address) {
   state.loaded.insert(address);
   auto known = state.memory.find(address);
-  return known == state.memory.end() ? made_up(type, address) : known->second;
+  if (known != state.memory.end()) return known->second;
+  return state.initial[address] = made_up(type, address);
 }
 
 void write(State &state, uint64_t address, uint64_t bits) {
@@ -270,8 +271,8 @@ std::string compare(const Nest &original, State &before, State &after) {
     if (!before.stored.count(address)) return "a new store";
   for (auto [address, bits] : before.memory) {
     if (dead.count(address >> region_bits)) continue;
-    if (!after.stored.count(address)) return "a store is missing";
-    if (after.memory.at(address) != bits) return "an element differs";
+    const auto &values = after.stored.count(address) ? after.memory : before.initial;
+    if (!values.count(address) || values.at(address) != bits) return "an element differs";
   }
   touched.insert(before.stored.begin(), before.stored.end());
   for (uint64_t address : after.loaded) {

@@ -11,6 +11,7 @@ struct State {
   std::map<std::string, uint64_t> symbols;
   // Elements by address. One that is missing gets a value from its address.
   std::map<uint64_t, uint64_t> memory = {};
+  std::map<uint64_t, uint64_t> initial = {}; // the missing ones that were loaded
   std::set<uint64_t> loaded = {}, stored = {};
   uint64_t steps = 0; // statement instances, or instructions
 };

@@ -1,0 +1,87 @@
+#include "transform/reshape/reshape.h"
+
+#include "transform/reshape/normal/rewrites.h"
+#include "transform/reshape/support/edit.h"
+#include "transform/reshape/unrolling.h"
+
+namespace looptile {
+namespace {
+
+using Rewrite = bool (*)(Nest &);
+
+constexpr uint64_t work_allowed = 3000000;
+constexpr int most_rounds = 8;
+// Unrolled copies that do not merge only give the planner more to do.
+constexpr size_t most_added_statements = 16;
+
+// Applies the rewrites in turn until none changes anything. Each is optional, so running out of
+// budget leaves the Nest as the last whole one made it.
+void settle(Nest &nest, const std::vector<Rewrite> &rewrites) {
+  WorkBudget budget("reshaping", work_allowed);
+  try {
+    size_t unchanged = 0;
+    for (size_t turn = 0; turn < most_rounds * rewrites.size() && unchanged < rewrites.size();
+         turn++) {
+      Nest changed = nest;
+      unchanged = rewrites[turn % rewrites.size()](changed) ? 0 : unchanged + 1;
+      if (unchanged == 0) nest = std::move(changed);
+    }
+  } catch (const Refusal &) {
+    return;
+  }
+}
+
+// Last, since both hide what the other rewrites look for.
+void simplify_arithmetic(Nest &nest) {
+  factor_sums(nest);
+  narrow_integers(nest);
+}
+
+bool unroll(Nest &nest) {
+  size_t before = nest.statements.size();
+  if (!unroll_small_loops(nest)) return false;
+  settle(nest, {fold_tables, merge_updates, prune, substitute_forward});
+  simplify_arithmetic(nest);
+  return nest.statements.size() <= before + most_added_statements;
+}
+
+const std::vector<std::pair<std::string, Rewrite>> &named_rewrites() {
+  static const std::vector<std::pair<std::string, Rewrite>> rewrites{{"unrolling", unroll}};
+  return rewrites;
+}
+
+} // namespace
+
+Nest normalise(Nest nest) {
+  settle(nest, {prune, fold_tables, merge_updates, substitute_forward, map_accumulators, privatise,
+                unblock, reroll});
+  simplify_arithmetic(nest);
+  drop_unused(nest);
+  return nest;
+}
+
+const std::vector<std::string> &reshape_names() {
+  static const std::vector<std::string> names = [] {
+    std::vector<std::string> found;
+    for (const auto &rewrite : named_rewrites()) found.push_back(rewrite.first);
+    return found;
+  }();
+  return names;
+}
+
+std::optional<Nest> reshape(const Nest &nest, const std::string &name) {
+  WorkBudget budget(name, work_allowed);
+  Nest reshaped = nest;
+  try {
+    for (const auto &[known, rewrite] : named_rewrites())
+      if (known == name && rewrite(reshaped)) {
+        drop_unused(reshaped);
+        return reshaped;
+      }
+  } catch (const Refusal &) {
+    return std::nullopt;
+  }
+  return std::nullopt;
+}
+
+} // namespace looptile
