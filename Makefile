@@ -12,6 +12,7 @@ PACKAGES_bench := clang-19 libpolly-19-dev libopenblas-serial-dev
 PACKAGES_lint := clang-format clang-tidy flake8 mypy shellcheck
 PACKAGES_check-gcc := gcc-12-source xz-utils
 PACKAGES_check-csmith := csmith libcsmith-dev
+PACKAGES_fuzz-parsers := clang libclang-rt-dev
 
 ifneq ($(filter deps,$(MAKECMDGOALS)),)
 # The other goals go to a second make, which starts once the compiler and its headers are there.

@@ -19,7 +19,6 @@ namespace {
 constexpr int format_version = 1;
 constexpr size_t max_cache_levels = 4;
 constexpr size_t max_file_size = 1 << 20;
-constexpr size_t max_name_length = 64;
 
 const std::map<std::string, std::string> &builtin_texts() {
   static const std::map<std::string, std::string> texts = {
@@ -181,11 +180,9 @@ private:
   void read_name() {
     const Setting *name = find("name");
     machine.name = name != nullptr ? name->value : "custom";
-    const auto is_plain = [](char c) { return c >= ' ' && c <= '~' && c != '"' && c != '\''; };
-    if (machine.name.size() > max_name_length ||
-        !std::all_of(machine.name.begin(), machine.name.end(), is_plain))
-      fail_at({"name"}, "the name must be at most " + std::to_string(max_name_length) +
-                            " ASCII characters, without quotes");
+    // It is only a label, but it ends up in reports and in comments of generated code.
+    for (char &c : machine.name)
+      if (c < ' ' || c > '~' || c == '"' || c == '\'') c = '?';
   }
 
   void reject_unknown_keys() {

@@ -11,3 +11,25 @@ $(BUILD)/looptile-tune: $(DRIVER_OBJECTS) $(MACHINE_OBJECTS)
 
 UNIT_OBJECTS += $(filter-out %/main.o,$(DRIVER_OBJECTS))
 UNIT_LIBRARIES += $(DRIVER_LIBRARIES)
+
+# TUNING passes options and kernels on, as in TUNING='--many 100 products/mvm.c'.
+.PHONY: bench-tuning
+bench-tuning: $(BUILD)/looptile.so $(BUILD)/looptile-tune
+	@testsuite/benchmarks/tuning --tune $(BUILD)/looptile-tune --gcc '$(GCC)' --keep $(BUILD)/tuning $(TUNING)
+
+# libFuzzer on every text that the plugin or the tuner parses, built apart with clang.
+FUZZ_CXX ?= clang++
+FUZZ_SECONDS ?= 60
+FUZZ_OBJECTS := $(MACHINE_OBJECTS) $(filter-out %/main.o,$(DRIVER_OBJECTS)) \
+  $(BUILD)/testsuite/parsers/fuzz.o $(BUILD)/testsuite/unit/support/parser_properties.o
+
+$(BUILD)/parser-fuzzer: $(FUZZ_OBJECTS)
+	$(CXX) $(CXXFLAGS) -fsanitize=fuzzer -o $@ $^ $(DRIVER_LIBRARIES)
+
+.PHONY: fuzz-parsers
+fuzz-parsers:
+	@$(MAKE) --no-print-directory BUILD=$(BUILD)/fuzz CXX='$(FUZZ_CXX)' $(BUILD)/fuzz/parser-fuzzer \
+	  CXXFLAGS='-O1 -gline-tables-only -fsanitize=fuzzer-no-link,address,undefined -fno-sanitize-recover=all'
+	@mkdir -p $(BUILD)/fuzz/corpus
+	$(BUILD)/fuzz/parser-fuzzer -max_total_time=$(FUZZ_SECONDS) -artifact_prefix=$(BUILD)/fuzz/ \
+	  $(BUILD)/fuzz/corpus machine-descs testsuite/parsers/seeds

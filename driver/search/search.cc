@@ -110,20 +110,22 @@ std::optional<Trial> Search::survey_parts(size_t base, const Plans &switches) co
 
 std::optional<Trial> Search::combine_gains(size_t best) const {
   const Plans &best_plans = history.trials[best].variant.plans;
-  std::optional<Trial> combined;
-  double best_ratio = 1 - noise();
+  Plans gains;
+  std::map<std::string, double> ratios;
   for (const Trial &trial : history.trials) {
-    if (trial.changes.size() != 1 || cost_ratio(trial) >= best_ratio) continue;
+    if (trial.changes.size() != 1 || cost_ratio(trial) >= 1 - noise()) continue;
+    const auto &[nest, plan] = *trial.changes.begin();
     // The gain holds only against the plan that it was measured against.
     const Plans &base_plans = history.trials[trial.base].variant.plans;
-    const auto before = base_plans.find(trial.changes.begin()->first);
-    const auto now = best_plans.find(trial.changes.begin()->first);
+    const auto before = base_plans.find(nest);
+    const auto now = best_plans.find(nest);
     if (before == base_plans.end() || now == best_plans.end() || *before != *now) continue;
-    const Trial candidate = varied(best, trial.changes);
-    if (find(candidate) != nullptr) continue;
-    combined = candidate;
-    best_ratio = cost_ratio(trial);
+    if (ratios.count(nest) != 0 && ratios[nest] < cost_ratio(trial)) continue;
+    gains[nest] = plan;
+    ratios[nest] = cost_ratio(trial);
   }
+  const Trial combined = varied(best, gains);
+  if (find(combined) != nullptr) return std::nullopt;
   return combined;
 }
 
