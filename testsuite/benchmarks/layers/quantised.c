@@ -13,7 +13,7 @@ KERNEL void quantised(int n, uint8_t y[n][n], const uint8_t x[n][n], const int8_
 }
 
 int main(int argc, char **argv) {
-  int n = size_arg(argc, argv, 1, 1000);
+  int n = size_arg(argc, argv, 1, 900);
   size_t cells = (size_t)n * n;
   void *x = bytes(cells), *weight = bytes(cells), *y = bytes(cells);
   while (timing()) quantised(n, y, x, weight);

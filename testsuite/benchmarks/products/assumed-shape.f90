@@ -28,7 +28,7 @@ program main
   use harness
   use products
   real(8), allocatable :: a(:, :), b(:, :), c(:, :)
-  n = size_arg(1, 900)
+  n = size_arg(1, 850)
   allocate (a(n, n), b(n, n), c(n, n))
   call fill(a); call fill(b); call fill(c)
   do while (timing() /= 0)

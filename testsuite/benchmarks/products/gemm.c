@@ -16,8 +16,8 @@ KERNEL void gemm(int m, int n, int depth, double alpha, const double *a, int lda
 }
 
 int main(int argc, char **argv) {
-  int m = size_arg(argc, argv, 1, 900), n = size_arg(argc, argv, 2, 1000);
-  int depth = size_arg(argc, argv, 3, 800), lda = depth + 3, ldb = n + 5;
+  int m = size_arg(argc, argv, 1, 700), n = size_arg(argc, argv, 2, 750);
+  int depth = size_arg(argc, argv, 3, 650), lda = depth + 3, ldb = n + 5;
   double *a = doubles((size_t)m * lda), *b = doubles((size_t)depth * ldb);
   double *c = doubles((size_t)m * ldb);
   while (timing()) gemm(m, n, depth, 1.5, a, lda, b, ldb, 0.5, c, ldb);

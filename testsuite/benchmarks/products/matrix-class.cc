@@ -27,7 +27,7 @@ KERNEL void multiply(Matrix<double> &c, const Matrix<double> &a, const Matrix<do
 }
 
 int main(int argc, char **argv) {
-  size_t n = size_arg(argc, argv, 1, 900);
+  size_t n = size_arg(argc, argv, 1, 750);
   Matrix<double> a(n, n), b(n, n), c(n, n);
   fill_doubles(&a(0, 0), n * n);
   fill_doubles(&b(0, 0), n * n);

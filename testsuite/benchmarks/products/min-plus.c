@@ -15,7 +15,7 @@ KERNEL void min_plus(int n, int *c, const int *a, const int *b) {
 }
 
 int main(int argc, char **argv) {
-  int n = size_arg(argc, argv, 1, 1000);
+  int n = size_arg(argc, argv, 1, 900);
   size_t cells = (size_t)n * n;
   int *a = ints(cells, 1000000), *b = ints(cells, 1000000), *c = ints(cells, 1);
   while (timing()) min_plus(n, c, a, b);

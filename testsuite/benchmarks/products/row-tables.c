@@ -25,7 +25,7 @@ static double **matrix(int n) {
 }
 
 int main(int argc, char **argv) {
-  int n = size_arg(argc, argv, 1, 900);
+  int n = size_arg(argc, argv, 1, 750);
   double **a = matrix(n), **b = matrix(n), **c = matrix(n);
   while (timing()) multiply(n, c, a, b);
 #ifndef BLAS

@@ -18,7 +18,7 @@ end subroutine
 program main
   use harness
   real(8), allocatable :: u(:, :), x(:, :)
-  n = size_arg(1, 1700)
+  n = size_arg(1, 1100)
   allocate (u(n, n), x(n, n))
   call fill(u); call fill(x)
   do i = 1, n

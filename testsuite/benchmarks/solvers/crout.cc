@@ -17,7 +17,7 @@ KERNEL void factorise(Matrix &a) {
 }
 
 int main(int argc, char **argv) {
-  size_t n = size_arg(argc, argv, 1, 1200);
+  size_t n = size_arg(argc, argv, 1, 1000);
   Matrix a(n, std::vector<double>(n));
   for (size_t i = 0; i < n; ++i) {
     fill_doubles(a[i].data(), n);

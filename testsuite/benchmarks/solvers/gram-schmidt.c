@@ -18,7 +18,7 @@ KERNEL void orthogonalise(int m, int n, double a[m][n], double r[n][n]) {
 }
 
 int main(int argc, char **argv) {
-  int n = size_arg(argc, argv, 1, 750), m = n + n / 8;
+  int n = size_arg(argc, argv, 1, 650), m = n + n / 8;
   double *a = doubles((size_t)m * n), *r = doubles((size_t)n * n);
   while (timing()) orthogonalise(m, n, (void *)a, (void *)r);
   digest(a, (size_t)m * n * sizeof *a);

@@ -12,7 +12,7 @@ KERNEL void multiply(int n, int m, const double *l, double *b) {
 }
 
 int main(int argc, char **argv) {
-  int n = size_arg(argc, argv, 1, 1100), m = n + 21;
+  int n = size_arg(argc, argv, 1, 900), m = n + 21;
   double *l = doubles((size_t)n * n), *b = doubles((size_t)n * m);
   while (timing()) multiply(n, m, l, b);
   digest(b, (size_t)n * m * sizeof *b);

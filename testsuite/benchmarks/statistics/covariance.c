@@ -18,7 +18,7 @@ KERNEL void covariance(int samples, int n, double x[samples][n], double *mean, d
 }
 
 int main(int argc, char **argv) {
-  int n = size_arg(argc, argv, 1, 900), samples = n + n / 3 + 1;
+  int n = size_arg(argc, argv, 1, 700), samples = n + n / 3 + 1;
   double *x = doubles((size_t)samples * n), *mean = doubles(n), *c = doubles((size_t)n * n);
   while (timing()) covariance(samples, n, (void *)x, mean, (void *)c);
   digest(c, (size_t)n * n * sizeof *c);

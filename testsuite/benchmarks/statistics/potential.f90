@@ -24,7 +24,7 @@ program main
   use harness
   use gravity
   type(bodies) :: b
-  n = size_arg(1, 14000)
+  n = size_arg(1, 20000)
   allocate (b%x(n), b%y(n), b%z(n), b%mass(n), b%potential(n))
   call fill(b%x); call fill(b%y); call fill(b%z); call fill(b%mass)
   do while (timing() /= 0)

@@ -16,7 +16,7 @@ KERNEL void fdtd(int steps, int n, double ex[n][n], double ey[n][n], double hz[n
 }
 
 int main(int argc, char **argv) {
-  int n = size_arg(argc, argv, 1, 2400), steps = size_arg(argc, argv, 2, 50);
+  int n = size_arg(argc, argv, 1, 2400), steps = size_arg(argc, argv, 2, 36);
   size_t cells = (size_t)n * n;
   double *ex = doubles(cells), *ey = doubles(cells), *hz = doubles(cells), *source = doubles(steps);
   while (timing()) fdtd(steps, n, (void *)ex, (void *)ey, (void *)hz, source);

@@ -19,7 +19,7 @@ program main
   use harness
   real(8), allocatable :: u(:, :), next(:, :), f(:, :)
   n = size_arg(1, 2600)
-  nsteps = size_arg(2, 50)
+  nsteps = size_arg(2, 36)
   allocate (u(0:n + 1, 0:n + 1), next(n, n), f(n, n))
   call fill(u); call fill(next); call fill(f)
   do while (timing() /= 0)

@@ -17,7 +17,7 @@ KERNEL void wave(int steps, int n, float *before, float *now, float *next, const
 }
 
 int main(int argc, char **argv) {
-  int n = size_arg(argc, argv, 1, 3500), steps = size_arg(argc, argv, 2, 80);
+  int n = size_arg(argc, argv, 1, 3500), steps = size_arg(argc, argv, 2, 61);
   size_t cells = (size_t)n * n;
   float *a = floats(cells), *b = floats(cells), *c = floats(cells), *speed = floats(cells);
   while (timing()) wave(steps, n, a, b, c, speed);
