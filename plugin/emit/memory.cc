@@ -24,15 +24,6 @@ int widest_masked(const Builder &out, Type type, internal_fn access) {
   });
 }
 
-// GCC turns an AVX-512 load under a mask that it knows into a whole load and a blend, which may
-// fault. So it must not know.
-tree hidden(Builder &out, tree mask, Type type, int lanes) {
-  if (VECTOR_MODE_P(TYPE_MODE(TREE_TYPE(mask)))) return mask;
-  Type integers{Type::Signed, type.bits, lanes};
-  Value zeros = splat(out, integers, out.cast(gcc_type(integers), out.hidden_zero()));
-  return out.op(BIT_IOR_EXPR, TREE_TYPE(mask), mask, integers_to_mask(out, zeros).parts[0]);
-}
-
 // The first arguments of IFN_MASK_LOAD and IFN_MASK_STORE.
 Trees masked_arguments(Builder &out, Address at, tree mask) {
   tree pointer = out.op(POINTER_PLUS_EXPR, ptr_type_node, at.pointer, size_int(at.offset));
@@ -60,7 +51,8 @@ Value load_value(Builder &out, Type type, Address from, const std::optional<Valu
     } else if (lanes == 1) {
       result.parts.push_back(out.only_if(on, profile_probability::even(), read, zero));
     } else {
-      on = hidden(out, on, type, lanes);
+      // Under a mask register whose value it knows, GCC may load every lane and then blend.
+      on = disguised(out, on, type);
       tree loaded = out.call(IFN_MASK_LOAD, part, masked_arguments(out, at, on));
       // AVX's loads clear the other lanes; those under a mask register leave them.
       bool clears = VECTOR_MODE_P(TYPE_MODE(TREE_TYPE(on)));

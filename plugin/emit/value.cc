@@ -113,7 +113,7 @@ Value mask_to_integers(Builder &out, const Value &condition, int bits) {
     // A mask register serves lanes of any width.
     if (is_native(out, type, mask.part_lanes()) &&
         types_compatible_p(mask_type(type, mask.part_lanes()), TREE_TYPE(mask.parts[0])))
-      mask.mask_bits = bits;
+      mask = {mask.type, masks_of(out, mask, type, mask.part_lanes()), bits};
     return convert_value(out, type, mask_to_own_integers(out, mask));
   }
   Value result{type, {}};
@@ -127,10 +127,24 @@ Value integers_to_mask(Builder &out, const Value &integers) {
           integers_to_masks(out, integers, widest_part(out, integers.type)), integers.type.bits};
 }
 
+tree disguised(Builder &out, tree mask, Type selected) {
+  tree type = TREE_TYPE(mask);
+  if (is_lane_sized(type)) return mask;
+  Type integers{Type::Signed, selected.bits,
+                static_cast<int>(TYPE_VECTOR_SUBPARTS(type).to_constant())};
+  Value zeros = splat(out, integers, out.cast(gcc_type(integers), out.hidden_zero()));
+  return out.op(BIT_IOR_EXPR, type, mask, integers_to_mask(out, zeros).parts[0]);
+}
+
 Trees masks_of(Builder &out, const Value &condition, Type selected, int lanes) {
   if (condition.part_lanes() == lanes &&
-      types_compatible_p(mask_type(selected, lanes), TREE_TYPE(condition.parts[0])))
-    return condition.parts;
+      types_compatible_p(mask_type(selected, lanes), TREE_TYPE(condition.parts[0]))) {
+    Trees masks = condition.parts;
+    // GCC 12 goes lane by lane if it sees a comparison of one width select lanes of another.
+    if (lanes > 1 && selected.bits != condition.mask_bits)
+      for (tree &mask : masks) mask = disguised(out, mask, selected);
+    return masks;
+  }
   int bits = lanes == 1 ? condition.mask_bits : selected.bits;
   return integers_to_masks(out, mask_to_integers(out, condition, bits), lanes);
 }
@@ -158,8 +172,7 @@ tree any_lane(Builder &out, const Value &condition) {
 }
 
 Value shaped_like(Builder &out, const Value &value, const Value &model) {
-  if (value.type.kind != Type::Bool)
-    return {value.type, parts_of(out, value, model.part_lanes())};
+  if (value.type.kind != Type::Bool) return {value.type, parts_of(out, value, model.part_lanes())};
   return {value.type, masks_of(out, value, {Type::Signed, model.mask_bits}, model.part_lanes()),
           model.mask_bits};
 }

@@ -27,7 +27,8 @@ inline Type with_kind(Type type, Type::Kind kind) { return {kind, type.bits, typ
 
 // Whether `lanes` lanes of `type` fit one vector register.
 bool is_native(const Builder &out, Type type, int lanes);
-// The most lanes, up to those of `type`, that are native and that `accepts` their vector type; or 1.
+// The most lanes, up to those of `type`, that are native and that `accepts` their vector type;
+// or 1.
 int widest_part(const Builder &out, Type type, const std::function<bool(tree)> &accepts = {});
 // The same, for the target's instruction for `code`.
 int widest_part(const Builder &out, Type type, tree_code code);
@@ -39,6 +40,9 @@ Trees masks_of(Builder &out, const Value &condition, Type selected, int lanes);
 // A Bool as Signed lanes of `bits` bits that are all ones or all zeros, and back.
 Value mask_to_integers(Builder &out, const Value &condition, int bits);
 Value integers_to_mask(Builder &out, const Value &integers);
+// The same mask for lanes of `selected`. If it is in a mask register, later passes cannot tell
+// where it came from.
+tree disguised(Builder &out, tree mask, Type selected);
 // A scalar truth value: whether any lane is true.
 tree any_lane(Builder &out, const Value &condition);
 
