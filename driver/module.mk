@@ -20,11 +20,12 @@ bench-tuning: $(BUILD)/looptile.so $(BUILD)/looptile-tune
 # libFuzzer on every text that the plugin or the tuner parses, built apart with clang.
 FUZZ_CXX ?= clang++
 FUZZ_SECONDS ?= 60
-FUZZ_OBJECTS := $(MACHINE_OBJECTS) $(filter-out %/main.o,$(DRIVER_OBJECTS)) \
-  $(BUILD)/testsuite/parsers/fuzz.o $(BUILD)/testsuite/unit/support/parser_properties.o
+FUZZ_OBJECTS := $(MACHINE_OBJECTS) $(call objects_of,driver/search driver/results testsuite/parsers) \
+  $(BUILD)/driver/measure/report.o $(BUILD)/driver/system/text.o \
+  $(BUILD)/testsuite/unit/support/parser_properties.o
 
 $(BUILD)/parser-fuzzer: $(FUZZ_OBJECTS)
-	$(CXX) $(CXXFLAGS) -fsanitize=fuzzer -o $@ $^ $(DRIVER_LIBRARIES)
+	$(CXX) $(CXXFLAGS) -fsanitize=fuzzer -o $@ $^
 
 .PHONY: fuzz-parsers
 fuzz-parsers:

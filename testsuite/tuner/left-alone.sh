@@ -1,5 +1,6 @@
 #!/bin/bash
 # Leaving a nest alone is a candidate, and may bring out its parts.
+# shellcheck disable=SC2119 # tune needs no options here
 # shellcheck source=testsuite/tuner/stand-in/setup.sh
 . "$HERE/stand-in/setup.sh"
 

@@ -1,5 +1,6 @@
 #!/bin/bash
 # Spaces, quotes and markup in names stay text, and the plugin is found where it is installed.
+# shellcheck disable=SC2089,SC2090 # the quotes are part of the name
 # shellcheck source=testsuite/tuner/stand-in/setup.sh
 . "$HERE/stand-in/setup.sh"
 
