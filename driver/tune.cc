@@ -16,12 +16,15 @@
 namespace looptile::tuner {
 namespace {
 
-constexpr size_t first_runs_of_default = 3; // for a first idea of the noise
+constexpr size_t first_runs = 3;    // the most that a trial gets when it is new
+constexpr double near_miss = 1.3;   // times the leader's cost
+constexpr size_t leader_period = 6; // trials between runs of the leader
 // Shares of the budget.
 constexpr double first_runs_share = 0.1;
 constexpr double finals_share = 0.35;
 constexpr double plain_retiming_share = 0.05;
-constexpr double estimate_margin = 1.3;
+
+constexpr double estimate_margin = 1.3; // on the time that a build or run took before
 
 std::optional<History> read_earlier_log(const Options &options) {
   if (!options.resume) return std::nullopt;
@@ -155,7 +158,7 @@ private:
   void time_default_again() {
     const Trial &trial = history.trials[default_trial];
     const double affordable = first_runs_share * options.budget / trial.run_seconds;
-    while (trial.passed() && trial.figures.size() < first_runs_of_default &&
+    while (trial.passed() && trial.figures.size() < first_runs &&
            static_cast<double>(trial.figures.size()) < affordable)
       time_again(default_trial);
     if (!trial.passed() && !trial.figures.empty()) record(default_trial);
@@ -183,6 +186,25 @@ private:
     return batch;
   }
 
+  // A new leader is confirmed, since the search will move to it. A near miss may have been
+  // disturbed, and gets its chance while running costs less than building did.
+  bool deserves_another_run(size_t index) const {
+    const Trial &trial = history.trials[index];
+    if (!trial.passed() || trial.figures.size() >= first_runs) return false;
+    const size_t leader = fastest_trials(history).front();
+    if (leader == index && trial.figures.size() == 1) return true;
+    return cost_of(history, trial) < near_miss * cost_of(history, history.trials[leader]) &&
+           static_cast<double>(trial.figures.size()) * trial.run_seconds < trial.build_seconds;
+  }
+
+  // Otherwise one that was timed in a quiet moment would lead for good.
+  void time_leader_again() {
+    const std::vector<size_t> fastest = fastest_trials(history);
+    if (fastest.empty() || !builder.keeps_copies()) return;
+    time_again(fastest.front());
+    if (!history.trials[fastest.front()].passed()) record(fastest.front());
+  }
+
   void search() {
     Search proposer(history);
     while (true) {
@@ -193,11 +215,10 @@ private:
       bench.build(batch);
       for (const size_t index : batch) {
         if (history.trials[index].verdict == Verdict::Pending) bench.measure(index);
-        // The search is about to move to a new leader, so make sure of it.
-        if (history.trials[index].passed() && fastest_trials(history).front() == index)
-          time_again(index);
+        while (deserves_another_run(index)) time_again(index);
         record(index);
       }
+      if (history.trials.size() % leader_period < batch.size()) time_leader_again();
       const std::vector<size_t> leaders = finalists(history);
       std::set<size_t> kept(leaders.begin(), leaders.end());
       kept.insert({plain_trial, default_trial});

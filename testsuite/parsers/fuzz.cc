@@ -4,7 +4,6 @@
 
 #include <cstdint>
 
-// NOLINTNEXTLINE(readability-identifier-naming): libFuzzer's name
 extern "C" int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
   const std::string text(data, data + size);
   looptile::check_machine_text(text);

@@ -156,7 +156,7 @@ TEST(Machine, TakesTheCachesThatLinuxReports) {
 }
 
 TEST(Machine, DamagedTextIsReadSoundlyOrRefused) {
-  std::mt19937 random(1); // NOLINT(cert-msc32-c,cert-msc51-cpp)
+  std::mt19937 random(1);
   int accepted = 0;
   for (const std::string &name : builtin_machines()) {
     const std::string text = tuner::read_file(SOURCE_ROOT "/machine-descs/" + name + ".machine");

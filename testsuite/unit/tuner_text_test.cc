@@ -82,7 +82,7 @@ TEST(TunerLog, NamesThatAreNotTextSpoilNeitherLogNorPlot) {
 }
 
 TEST(TunerLog, DamagedTextIsReadSoundlyOrRefused) {
-  std::mt19937 random(1); // NOLINT(cert-msc32-c,cert-msc51-cpp)
+  std::mt19937 random(1);
   const std::string log = seed("log.json");
   const std::string report = seed("report.jsonl");
   int logs = 0;
