@@ -67,6 +67,11 @@
 #include <toplev.h>
 #include <tree-vector-builder.h>
 #include <vec-perm-indices.h>
+#include <alias.h>
+#include <sreal.h>
+#include <tree-cfgcleanup.h>
+#include <tree-data-ref.h>
+#include <tree-ssa-loop-ivopts.h>
 
 // From optabs-tree.h and optabs-query.h, which need a header that GCC does not install.
 enum optab_subtype { optab_default, optab_scalar, optab_vector };

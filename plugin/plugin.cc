@@ -1,6 +1,7 @@
 // What GCC calls when it loads the plugin.
 #include "plugin/shell/arguments.h"
 
+#include "plugin/regroup/passes.h"
 #include "plugin/pass.h"
 #include "plugin/shell/lto.h"
 #include "plugin/shell/nest_names.h"
@@ -52,6 +53,7 @@ void register_callbacks(const char *name, Arguments &arguments) {
   register_callback(name, PLUGIN_FINISH_UNIT, finish_unit, &arguments);
   register_lto_callbacks(name);
   register_loop_pass(name, arguments);
+  regroup::register_passes(name, arguments);
 }
 
 } // namespace

@@ -79,6 +79,12 @@ void read_objective(Arguments &arguments, const std::string &value) {
   arguments.objective = found->second;
 }
 
+void read_regrouping(Arguments &arguments, const std::string &value) {
+  if (value != "auto" && value != "force")
+    reject("write regrouping=auto or regrouping=force; disable=regrouping turns it off");
+  arguments.force_regrouping = value == "force";
+}
+
 struct Key {
   const char *name;
   enum { Needed, Optional, Absent } value;
@@ -95,6 +101,7 @@ constexpr Key keys[] = {
     {"only", Key::Needed, "FUNCTION,...",
      [](Arguments &to, Text list) { to.only.merge(split_list(list)); }},
     {"plan", Key::Needed, "NEST:TEXT", read_plan},
+    {"regrouping", Key::Needed, "auto or regrouping=force", read_regrouping},
     {"report", Key::Needed, "FILE", [](Arguments &to, Text path) { to.report = path; }},
     {"skip", Key::Needed, "FUNCTION,...",
      [](Arguments &to, Text list) { to.skip.merge(split_list(list)); }},

@@ -21,6 +21,7 @@ struct Arguments {
   std::optional<std::string> explain; // a path, or empty for standard error
   std::optional<std::string> report;
   bool stress = false;
+  bool force_regrouping = false;
 };
 
 // Its message says how to mend the argument.

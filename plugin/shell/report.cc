@@ -3,16 +3,27 @@
 #include <nlohmann/json.hpp>
 
 namespace looptile {
+namespace {
+
+using Json = nlohmann::ordered_json;
+
+Json as_json(const std::optional<Refusal> &why) {
+  if (!why) return nullptr;
+  return {{"name", why->name}, {"reason", why->reason}, {"remedy", why->remedy}};
+}
+
+// A file's name need not be UTF-8.
+std::string as_text(const Json &line) {
+  return line.dump(-1, ' ', false, Json::error_handler_t::replace);
+}
+
+} // namespace
 
 std::string report_line(const std::string &nest, const std::string &function, const Location &where,
                         const Outcome &outcome) {
-  using Json = nlohmann::ordered_json;
   Json plans = Json::array();
   for (const RankedPlan &plan : outcome.ranking)
     plans.push_back({{"plan", plan.text}, {"cost", plan.cost}});
-  Json refusal;
-  if (const auto &why = outcome.refusal)
-    refusal = {{"name", why->name}, {"reason", why->reason}, {"remedy", why->remedy}};
   Json line{{"version", report_version},
             {"nest", nest},
             {"file", where.file},
@@ -22,9 +33,22 @@ std::string report_line(const std::string &nest, const std::string &function, co
             {"plan", outcome.code ? outcome.plan : "none"},
             {"rewrites", outcome.code ? outcome.rewrites : std::vector<std::string>()},
             {"plans", plans},
-            {"refusal", refusal}};
-  // A file's name need not be UTF-8.
-  return line.dump(-1, ' ', false, Json::error_handler_t::replace);
+            {"refusal", as_json(outcome.refusal)}};
+  return as_text(line);
+}
+
+std::string report_line(const RegroupingRecord &record) {
+  Json regrouping{{"arrays", record.arrays},
+                  {"applied", !record.refusal},
+                  {"forceable", record.refusal && !record.layout.empty()},
+                  {"cost", record.cost},
+                  {"layout", record.layout}};
+  return as_text({{"version", report_version},
+                  {"regrouping", regrouping},
+                  {"file", record.where.file},
+                  {"line", record.where.line},
+                  {"column", record.where.column},
+                  {"refusal", as_json(record.refusal)}});
 }
 
 } // namespace looptile

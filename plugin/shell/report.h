@@ -11,4 +11,14 @@ inline constexpr int report_version = 1;
 std::string report_line(const std::string &nest, const std::string &function, const Location &where,
                         const Outcome &outcome);
 
+struct RegroupingRecord {
+  std::vector<std::string> arrays;
+  Location where;
+  std::string layout; // empty where no other layout is legal
+  double cost = 1;
+  std::optional<Refusal> refusal;
+};
+
+std::string report_line(const RegroupingRecord &record);
+
 } // namespace looptile

@@ -1,0 +1,117 @@
+#include "transform/regroup/cost.h"
+
+#include <algorithm>
+#include <numeric>
+
+namespace looptile::regroup {
+namespace {
+
+// A line that no hardware prefetcher foresaw costs about this many streamed ones.
+constexpr double scatter_penalty = 3;
+// A row of this many vectors runs as fast as an endless one.
+constexpr int64_t vectors_in_long_row = 4;
+
+double share_of(const Visit &visit, const Slot &slot) {
+  const auto found = visit.shares.find(slot.column);
+  return found == visit.shares.end() ? 0 : found->second;
+}
+
+bool touches(const Visit &visit, const Table &table) {
+  return std::any_of(table.slots.begin(), table.slots.end(),
+                     [&](const Slot &slot) { return share_of(visit, slot) > 0; });
+}
+
+} // namespace
+
+int64_t near_cache_bytes(const Machine &machine) {
+  return machine.caches[std::min<size_t>(1, machine.caches.size() - 1)].size;
+}
+
+CostModel::CostModel(const Machine &machine, const Usage &usage, const std::vector<Visit> &visits,
+                     int64_t footprint)
+    : machine(machine), usage(usage), visits(visits), line(machine.caches.front().line) {
+  for (const Cache &cache : machine.caches)
+    if (footprint > cache.size) {
+      const double miss_rate = 1 - double(cache.size) / double(footprint);
+      streamed_line += miss_rate * double(line) / cache.fill_bytes_per_cycle;
+    }
+}
+
+// The lines that one visit to one record touches, averaged over the record's places in a line.
+double CostModel::lines_touched(const Table &table, const Visit &visit) const {
+  const int64_t spacing = std::gcd(table.record_size, line);
+  double total = 0;
+  for (int64_t start = 0; start < line; start += spacing) {
+    int64_t open_line = -1; // the last line counted, and the share at which it was
+    double open_share = 0;
+    for (const Slot &slot : table.slots) {
+      const double share = share_of(visit, slot);
+      if (share == 0) continue;
+      const int64_t first = (start + slot.offset) / line;
+      const int64_t last = (start + slot.offset + slot.size - 1) / line;
+      const double counted = first <= open_line ? open_share : 0;
+      total += std::max(0.0, share - counted) +
+               double(last - std::max(first, std::min(last, open_line))) * share;
+      open_share = last <= open_line ? std::max(share, open_share) : share;
+      open_line = std::max(open_line, last);
+    }
+  }
+  return total * double(spacing) / double(line);
+}
+
+bool CostModel::keeps_vectors(const Table &table, const Slot &slot) const {
+  const Array &array = usage.arrays[slot.column.array];
+  if (slot.size != array.fields[slot.column.field].size * slot.row) return false;
+  return slot.size == table.record_size ||
+         (slot.row > 1 && slot.row == array.declared_row &&
+          slot.size >= vectors_in_long_row * machine.vector_bytes);
+}
+
+double CostModel::cycles(const Table &table, const Visit &visit) const {
+  double instructions = 0;
+  for (const Slot &slot : table.slots) {
+    const bool in_vectors =
+        visit.vector_loop && machine.vector_bytes > 0 && keeps_vectors(table, slot);
+    const double operations =
+        in_vectors ? double(slot.size) / machine.vector_bytes : double(slot.row);
+    instructions += share_of(visit, slot) * operations / machine.loads_per_cycle;
+  }
+  double lines = lines_touched(table, visit) * scatter_penalty;
+  // Hardware prefetches the lines between those that a short stride touches.
+  if (!visit.scattered())
+    lines = std::min(lines, double(table.record_size * visit.stride) / double(line));
+  return visit.count * (instructions + lines * streamed_line);
+}
+
+double CostModel::cycles(const Table &table) const {
+  double total = 0;
+  for (const Visit &visit : visits)
+    if (touches(visit, table)) total += cycles(table, visit);
+  return total;
+}
+
+double CostModel::cycles(const Layout &layout) const {
+  double total = 0;
+  for (const Table &table : layout) total += cycles(table);
+  return total;
+}
+
+const Visit *CostModel::slowed_vector_loop(const Table &table) const {
+  for (const Visit &visit : visits) {
+    if (!visit.vector_loop || !(visit.repeated || (visit.reads && visit.writes))) continue;
+    for (const Slot &slot : table.slots) {
+      const int64_t old_size = usage.arrays[slot.column.array].cell_size * slot.row;
+      if (share_of(visit, slot) > 0 && table.record_size > old_size && !keeps_vectors(table, slot))
+        return &visit;
+    }
+  }
+  return nullptr;
+}
+
+bool CostModel::is_visited_at_random(const Table &table) const {
+  return std::any_of(visits.begin(), visits.end(), [&](const Visit &visit) {
+    return visit.scattered() && touches(visit, table);
+  });
+}
+
+} // namespace looptile::regroup
