@@ -1,7 +1,9 @@
 #include "transform/reshape/reshape.h"
 
+#include "transform/reshape/duplication/duplication.h"
 #include "transform/reshape/normal/rewrites.h"
 #include "transform/reshape/support/edit.h"
+#include "transform/reshape/transposition.h"
 #include "transform/reshape/unrolling.h"
 
 namespace looptile {
@@ -46,7 +48,10 @@ bool unroll(Nest &nest) {
 }
 
 const std::vector<std::pair<std::string, Rewrite>> &named_rewrites() {
-  static const std::vector<std::pair<std::string, Rewrite>> rewrites{{"unrolling", unroll}};
+  static const std::vector<std::pair<std::string, Rewrite>> rewrites{
+      {"unrolling", unroll},
+      {"transposition", transpose_arrays},
+      {"duplication", duplicate_odd_even}};
   return rewrites;
 }
 

@@ -9,14 +9,23 @@ namespace {
 
 std::string coordinate_name(size_t dimension) { return "'cell" + std::to_string(dimension); }
 
+// The same points, with the conditions under which there are any spelled out.
+Polyhedron with_conditions(const Polyhedron &cells) {
+  Names coordinates;
+  while (cells.symbols().count(coordinate_name(coordinates.size())))
+    coordinates.insert(coordinate_name(coordinates.size()));
+  return cells & cells.shadow(coordinates);
+}
+
 std::optional<Polyhedron> convex_union(const Polyhedron &a, const Polyhedron &b,
                                        const Polyhedron &context) {
   Polyhedron envelope;
-  for (const auto &[own, other] : {std::pair(&a, b & context), std::pair(&b, a & context)})
-    for (const Affine &constraint : own->constraints())
+  for (const auto &[own, other] :
+       {std::pair(with_conditions(a), b & context), std::pair(with_conditions(b), a & context)})
+    for (const Affine &constraint : own.constraints())
       if (other.implies(constraint)) envelope.add(constraint);
   if (!(envelope & context).is_covered_by({a, b})) return std::nullopt;
-  return envelope;
+  return envelope.given(context);
 }
 
 } // namespace

@@ -1,0 +1,219 @@
+#include "transform/reshape/duplication/alternation.h"
+
+#include <algorithm>
+
+namespace looptile {
+namespace {
+
+// Enough for the edges and corners of one stencil in two dimensions.
+constexpr size_t most_extra_pieces = 8;
+
+bool uses_second_buffer(const BufferAccess &access, int parity) {
+  return access.is_inside && access.is_new == (parity == 0);
+}
+
+// Where the box is wide enough for no instance to reach across two opposite edges.
+Polyhedron where_box_is_wide(const Nest &nest, const BufferPair &pair) {
+  auto reach_across = [&](const Affine &edge) {
+    int64_t reach = 0;
+    for (const BufferAccess &access : pair.accesses)
+      if (access.straddles()) {
+        const Polyhedron &domain = nest.statements[access.reference.statement].domain;
+        reach =
+            std::max(reach, -domain.minimum(edge.substituted(at_cell(access.place))).value_or(0));
+      }
+    return reach;
+  };
+  auto is_known_on_entry = [&](const auto &term) {
+    return nest.parameters.count(term.first) &&
+           !(nest.early_exit && nest.early_exit->steps == term.first);
+  };
+  Polyhedron wide;
+  for (const Affine &low : pair.box.constraints())
+    for (const Affine &high : pair.box.constraints()) {
+      Affine width = low + high;
+      if (low < high && !width.is_constant() &&
+          std::all_of(width.terms().begin(), width.terms().end(), is_known_on_entry) &&
+          !std::all_of(low.terms().begin(), low.terms().end(), is_known_on_entry))
+        wide.add(width - reach_across(low) - reach_across(high));
+    }
+  return wide.given(nest.context);
+}
+
+} // namespace
+
+Alternation::Alternation(const Nest &nest, const LoopBody &time, const BufferPair &pair)
+    : pair_(pair), outer_loops_(nest.statements[pair.copy].loops),
+      where_(nest.statements[pair.copy].where), context_(nest.context), second_(pair.temporary) {
+  outer_loops_.resize(time.level);
+}
+
+std::optional<Alternation> Alternation::make(Nest &nest, const LoopBody &time,
+                                             const BufferPair &pair) {
+  Alternation made(nest, time, pair);
+  if (!pair.copies_back()) {
+    Polyhedron copied = Polyhedron(pair.copied).add(pair.last_step - pair.first_step);
+    if (!made.is_written_outside()) made.boundary_ = without(nest, {copied}, pair.box);
+    if (pair.is_temporary_live) return made;
+  } else if (pair.is_temporary_live && made.try_splitting(nest)) {
+    return made;
+  } else if (!made.try_mirroring(nest)) {
+    return std::nullopt;
+  }
+  const std::vector<Affine> &coordinates = pair.state->access.subscripts;
+  int second = add_private(nest, nest.array_of(pair.state).name + "_odd", coordinates.size());
+  made.second_ = with_access(pair.state, {second, coordinates});
+  return made;
+}
+
+bool Alternation::is_written_outside() const {
+  return std::any_of(pair_.accesses.begin(), pair_.accesses.end(), [](const BufferAccess &access) {
+    return access.reference.writes && access.is_outside;
+  });
+}
+
+bool Alternation::try_splitting(Nest &nest) {
+  Polyhedron wide = where_box_is_wide(nest, pair_);
+  Alternation split = *this;
+  split.splits_ = true;
+  split.context_ &= wide;
+  std::set<int> statements;
+  for (const BufferAccess &access : pair_.accesses) statements.insert(access.reference.statement);
+  size_t count = 0;
+  for (int s : statements)
+    for (int parity : {0, 1}) {
+      count += split.pieces(nest.statements[s].domain, s, parity).size();
+      if (count > 2 * statements.size() + most_extra_pieces) return false;
+    }
+  if (split.context_.is_empty()) return false;
+  for (const Affine &constraint : wide.constraints())
+    nest.entry.push_back({"", is_nonnegative(constraint), "the grid is wider than its stencil"});
+  nest.context = split.context_;
+  *this = std::move(split);
+  return true;
+}
+
+bool Alternation::try_mirroring(const Nest &nest) {
+  std::vector<Reference> reads;
+  for (const BufferAccess &access : pair_.accesses) {
+    const Reference &reference = access.reference;
+    if (reference.writes && access.is_outside && (access.is_inside || !is_true(reference.cell[0])))
+      return false;
+    if (access.straddles()) reads.push_back(reference);
+  }
+  std::optional<CellSet> cells = cells_touched(nest, reads, outer_loops_.size());
+  if (cells) boundary_ = coalesced(nest, without(nest, *cells, pair_.box));
+  return cells.has_value();
+}
+
+// The bulk comes first.
+std::vector<Polyhedron> Alternation::pieces(const Polyhedron &domain, int s, int parity) const {
+  std::vector<Polyhedron> found{domain};
+  for (const BufferAccess &access : pair_.accesses) {
+    if (!splits_ || access.reference.statement != s || !access.straddles() ||
+        !uses_second_buffer(access, parity))
+      continue;
+    Polyhedron edges = pair_.box.substituted(at_cell(access.place));
+    for (const Affine &edge : edges.constraints())
+      for (size_t k = found.size(); k-- > 0 && found.size() <= 4 * most_extra_pieces;) {
+        Polyhedron known = found[k] & context_;
+        if (known.implies(edge) || known.implies(violated(edge))) continue;
+        found.push_back(Polyhedron(found[k]).add(violated(edge)).given(context_));
+        found[k].add(edge);
+      }
+  }
+  return found;
+}
+
+Statement Alternation::renamed(Statement statement, int s, int parity) const {
+  auto buffer_for = [&](const Expr &old, bool writes) {
+    for (const BufferAccess &access : pair_.accesses) {
+      const Reference &reference = access.reference;
+      if (reference.statement != s || reference.writes != writes ||
+          !(reference.cell->access == old->access))
+        continue;
+      Affine::Substitution here = at_cell(access.place);
+      bool is_second = uses_second_buffer(access, parity);
+      if (is_second && splits_ && access.is_outside)
+        is_second = (statement.domain & context_).implies(pair_.box.substituted(here));
+      if (!access.is_inside) is_second = old->access.array != pair_.state->access.array;
+      return with_access(old, substituted(is_second ? second_ : pair_.state, here)->access);
+    }
+    return old;
+  };
+  rewrite_reads(statement, [&](const Expr &read) { return buffer_for(read, false); });
+  statement.target = buffer_for(statement.target, true);
+  return statement;
+}
+
+// An opening copy is still needed outside the box, unless nothing there ever changes.
+std::vector<Statement> Alternation::copy_in_step(const Statement &copy) const {
+  std::vector<Statement> strips;
+  if (pair_.copies_back() || !is_written_outside()) return strips;
+  Affine::Substitution here = at_cell(copy.value->access.subscripts);
+  for (const Polyhedron &strip : copy.domain.minus(pair_.box.substituted(here)))
+    if (!(strip & context_).is_empty())
+      strips.push_back(
+          {copy.loops, strip.given(context_), substituted(second_, here), copy.value, copy.where});
+  return strips;
+}
+
+std::vector<Statement> Alternation::in_step(const Statement &statement, int s, int parity) const {
+  if (s == pair_.copy) return copy_in_step(statement);
+  std::vector<Statement> statements;
+  for (const Polyhedron &domain : pieces(statement.domain, s, parity)) {
+    Statement piece = statement;
+    piece.domain = domain;
+    statements.push_back(renamed(piece, s, parity));
+  }
+  bool mirrors = pair_.copies_back() && !splits_ && !boundary_.empty();
+  for (const BufferAccess &access : pair_.accesses)
+    if (mirrors && access.reference.statement == s && access.reference.writes && access.is_outside)
+      statements.push_back({statement.loops, statement.domain,
+                            substituted(second_, at_cell(access.place)), statement.target,
+                            statement.where});
+  return statements;
+}
+
+std::vector<Statement> Alternation::set_up(Nest &nest) const {
+  std::vector<Statement> sweeps;
+  for (const Polyhedron &piece : boundary_)
+    sweeps.push_back(sweep(nest, {outer_loops_, piece, second_, pair_.state, where_},
+                           pair_.state->access.subscripts.size()));
+  return sweeps;
+}
+
+// A loop of at most one iteration tests the parity: the number of steps may not be known on entry.
+Statement Alternation::final_sweep(Nest &nest, Steps steps, const Expr &target,
+                                   const Expr &value) const {
+  Statement model{outer_loops_, pair_.box, target, value, where_};
+  Affine after_first = pair_.last_step - pair_.first_step;
+  model.domain.add(after_first);
+  if (steps != Steps::Any) {
+    model.loops.push_back(add_loop(nest, "half", where_));
+    model.domain.add_equal(Affine::symbol(nest.loops.back().counter, 2) + (steps == Steps::Even),
+                           after_first);
+  }
+  return sweep(nest, model, pair_.state->access.subscripts.size());
+}
+
+std::vector<Statement> Alternation::wind_up(Nest &nest) const {
+  std::vector<Statement> sweeps{final_sweep(nest, Steps::Odd, pair_.state, second_)};
+  if (pair_.is_temporary_live && pair_.copies_back()) {
+    sweeps.push_back(
+        final_sweep(nest, splits_ ? Steps::Even : Steps::Any, pair_.temporary, pair_.state));
+  } else if (pair_.is_temporary_live) {
+    // Each array holds what the other should.
+    const Statement move = sweeps.front();
+    Access access{add_private(nest, "held", move.loops.size()), {}};
+    for (const std::string &counter : nest.counters(move))
+      access.subscripts.push_back(Affine::symbol(counter));
+    Expr held = cell(move.target->type, access);
+    sweeps = {{move.loops, move.domain, held, move.target, where_},
+              move,
+              {move.loops, move.domain, move.value, held, where_}};
+  }
+  return sweeps;
+}
+
+} // namespace looptile
