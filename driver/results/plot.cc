@@ -88,12 +88,12 @@ public:
     draw_axes();
     draw_level(plain_trial, "plain gcc", left + 6, "start");
     draw_level(default_trial, "default", right - 6, "end");
-    const Plans &won = history.trials[winner(history)].variant.plans;
-    for (const Point &point : points) {
-      const auto plan = won.find(nest);
-      draw_point(point,
-                 plan != won.end() && history.nests.at(nest).ranking[point.rank] == plan->second);
-    }
+    for (const Point &point : points) draw_point(point, measured_colour);
+    const size_t best = winner(history);
+    const Plans &plans = history.trials[best].variant.plans;
+    if (const auto plan = plans.find(nest); plan != plans.end())
+      if (const std::optional<size_t> rank = history.nests.at(nest).rank_of(plan->second))
+        draw_point({*rank, best}, winner_colour);
   }
 
 private:
@@ -162,12 +162,12 @@ private:
     text(x, y_of(figure(trial)) - 7, anchor, label);
   }
 
-  void draw_point(const Point &point, bool won) {
+  void draw_point(const Point &point, const char *colour) {
     const Trial &trial = history.trials[point.trial];
     const double x = x_of(static_cast<double>(point.rank));
     const std::string title = trial_line(history, point.trial);
     if (trial.passed())
-      dot(x, y_of(figure(point.trial)), won ? winner_colour : measured_colour, false, title);
+      dot(x, y_of(figure(point.trial)), colour, false, title);
     else
       dot(x, history.higher_is_better ? bottom : top,
           is_fault(trial.verdict) ? fault_colour : lost_colour, true, title);
