@@ -21,5 +21,5 @@ lint-scripts:
 # The object stands for the headers that the source includes, generated ones too.
 $(BUILD)/%.tidy: %.cc $(BUILD)/%.o .clang-tidy
 	@clang-tidy --quiet $< -- -std=c++17 -w -I. -I$(BUILD) -isystem $(PLUGIN_INCLUDE) \
-	  -DSOURCE_ROOT='""'
+	  -fno-caret-diagnostics -DSOURCE_ROOT='""'
 	@touch $@
