@@ -249,6 +249,7 @@ const char *name_of(Op op) {
   case Op::Concat: return "concat";
   case Op::Slice: return "slice";
   case Op::Shuffle: return "shuffle";
+  case Op::DotProduct: return "dot_product";
   }
   return "";
 }

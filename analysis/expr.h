@@ -1,8 +1,8 @@
 // Typed expressions: the values of a Nest's statements and of the Code made from it.
 //
 // Evaluation is eager: both arms of a Select run. Whoever builds an expression from conditional
-// code masks its reads and calls and gives harmless operands to whatever could trap or raise a flag.
-// Integer arithmetic wraps, signed or not.
+// code masks its reads and calls and gives harmless operands to whatever could trap or raise a
+// flag. Integer arithmetic wraps, signed or not.
 #pragma once
 
 #include "analysis/affine.h"
@@ -82,6 +82,11 @@ enum class Op {
   Concat,    // scalars, or vectors of one type, end to end
   Slice,     // the result's number of lanes, from lane `bits` of the operand
   Shuffle,   // lanes `picks` of two vectors end to end
+
+  // Code only: 32-bit lanes that add up to the sum of the products of two vectors' lanes; which
+  // lane gets which product is open. The operands fill as many bytes as the result, with Signed
+  // 16-bit lanes or with 8-bit lanes of either sign.
+  DotProduct,
 };
 
 // An element of a Nest's array: `field` bytes into the cell at `subscripts`.

@@ -74,7 +74,7 @@
 #include <tree-ssa-loop-ivopts.h>
 
 // From optabs-tree.h and optabs-query.h, which need a header that GCC does not install.
-enum optab_subtype { optab_default, optab_scalar, optab_vector };
+enum optab_subtype { optab_default, optab_scalar, optab_vector, optab_vector_mixed_sign };
 bool target_supports_op_p(tree, tree_code, optab_subtype);
 bool supportable_convert_operation(tree_code, tree, tree, tree_code *);
 bool expand_vec_cmp_expr_p(tree, tree, tree_code);
@@ -102,6 +102,8 @@ inline void silence(tree node) { suppress_warning(node); }
 inline void silence(gimple *statement) { gimple_set_no_warning(statement, true); }
 inline void silence(tree node) { TREE_NO_WARNING(node) = 1; }
 #endif
+
+inline constexpr bool has_mixed_sign_dot_products = GCCPLUGIN_VERSION_MAJOR >= 12;
 
 // Whether a statement's scope tells which function it was inlined from, with or without -g.
 inline constexpr bool keeps_inline_scopes = GCCPLUGIN_VERSION_MAJOR >= 12;

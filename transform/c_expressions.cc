@@ -66,8 +66,10 @@ std::string literal(const Expr &value) {
 }
 
 std::string helper_name(const Expr &value) {
-  static const std::map<Op, std::string> words{{Op::Less, "less"},   {Op::LessEqual, "at_most"},
-                                               {Op::Equal, "equal"}, {Op::NotEqual, "differs"},
+  static const std::map<Op, std::string> words{{Op::Less, "less"},
+                                               {Op::LessEqual, "at_most"},
+                                               {Op::Equal, "equal"},
+                                               {Op::NotEqual, "differs"},
                                                {Op::Not, "not"}};
   Op op = value->op;
   std::string name = op == Op::Call ? value->name : words.count(op) ? words.at(op) : name_of(op);
@@ -125,6 +127,13 @@ std::string CExpressions::text(const Expr &value) {
                   {value[0], index_constant(static_cast<int64_t>(value->bits))},
                   type(value->type) + " r; __builtin_memcpy(&r, (char *)&a + b * sizeof a[0], " +
                       "sizeof r); return r;");
+  case Op::DotProduct: {
+    std::string lane = value->type.lanes == 1 ? "r" : "r[l * sizeof a[0] / 4]";
+    return helper(type(value->type), helper_name(value) + "_of_" + value[0]->type.str(),
+                  value->operands,
+                  type(value->type) + " r = {0}; " + each_lane(value[0]->type) + lane +
+                      " += a[l] * b[l]; return r;");
+  }
   default: return value->type.lanes == 1 ? scalar(value) : vector(value);
   }
 }
@@ -170,9 +179,9 @@ std::string CExpressions::scalar(const Expr &value) {
                                            : "return a < 0 ? -a : a;");
   case Op::Fma: return function("return __builtin_fma" + f + "(a, b, c);");
   case Op::Sqrt:
-    return function(value->bits ? "return __builtin_sqrt" + f + "(a);"
-                                : "int e = errno; a = __builtin_sqrt" + f +
-                                      "(a); errno = e; return a;");
+    return function(value->bits
+                        ? "return __builtin_sqrt" + f + "(a);"
+                        : "int e = errno; a = __builtin_sqrt" + f + "(a); errno = e; return a;");
   case Op::FloorDiv: return function("return a / b - (a % b < 0);");
   case Op::MulOverflows: return function("return __builtin_mul_overflow(a, b, &a);");
   case Op::Unordered: return function("return __builtin_isunordered(a, b);");

@@ -70,6 +70,11 @@ Value Evaluator::fma(const Expr &node) {
   return fused_multiply_add(out_, values, negated[0] != negated[1], negated[2]);
 }
 
+Value Evaluator::dot_product(const Value &sum, const Expr &node) {
+  std::vector<Value> factors = operands(node);
+  return add_dot_product(out_, sum, factors[0], factors[1]);
+}
+
 Value Evaluator::compute(const Expr &node) {
   Type type = node->type;
   switch (node->op) {
@@ -83,6 +88,10 @@ Value Evaluator::compute(const Expr &node) {
   case Op::Select:
     if (auto op = extremum_of(node)) return arithmetic(out_, *op, {value(node[1]), value(node[2])});
     break;
+  case Op::Add:
+    if (node[1]->op != Op::DotProduct) break;
+    return dot_product(value(node[0]), node[1]);
+  case Op::DotProduct: return dot_product(splat(out_, type, int64_t{0}), node);
   default: break;
   }
 

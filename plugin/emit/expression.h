@@ -21,6 +21,7 @@ public:
 private:
   Value compute(const Expr &node);
   Value fma(const Expr &node);
+  Value dot_product(const Value &sum, const Expr &node);
   std::vector<Value> operands(const Expr &node);
 
   Builder &out_;

@@ -22,6 +22,11 @@ Value square_root(Builder &out, const Value &value, bool sets_errno);
 // The first operand is the mask.
 Value call_by_lane(Builder &out, Type result, tree function, const std::vector<Value> &operands);
 
+// dot_product.cc
+
+// `sum` plus the DotProduct of `a` and `b`.
+Value add_dot_product(Builder &out, const Value &sum, const Value &a, const Value &b);
+
 // convert.cc
 
 Value convert_value(Builder &out, Type type, const Value &value);

@@ -22,6 +22,7 @@ public:
   void operations(Type type) {
     arithmetic(type);
     type.is_float() ? float_arithmetic(type) : integer_arithmetic(type);
+    if (type.bits <= 16 && type.bits * type.lanes >= 32) dot_products(type);
     conditions(type);
     conversions(type);
     memory(type);
@@ -49,7 +50,8 @@ public:
     // The driver compares the flags: only the overflow stays.
     Expr huge = build({Op::Constant, f64, {}, 0x7fefffffffffffffU});
     code_.add(Instruction{Instruction::SaveFlags});
-    check("divided by zero", binary(Op::Div, input(f64, 0), load(f64, at(out(), 100 * slot_bytes))));
+    check("divided by zero",
+          binary(Op::Div, input(f64, 0), load(f64, at(out(), 100 * slot_bytes))));
     code_.add(Instruction{Instruction::RestoreFlags});
     code_.add(Instruction{Instruction::SaveFlags});
     check("overflow", binary(Op::Mul, binary(Op::Mul, input(f64, 1), huge), huge));
@@ -123,6 +125,19 @@ private:
     check("select as max", select(less(type), b, a));
   }
 
+  void dot_products(Type type) {
+    Type sums{Type::Signed, 32, type.bytes() * type.lanes / 4};
+    for (Type::Kind kind : {Type::Signed, Type::Unsigned}) {
+      if (type.bits == 16 && (kind != Type::Signed || type.kind != Type::Signed)) continue;
+      Expr other = input({kind, type.bits, type.lanes}, 1);
+      Expr total =
+          binary(Op::Add, input(sums, 2), build({Op::DotProduct, sums, {input(type, 0), other}}));
+      for (int half = sums.lanes / 2; half > 0; half /= 2)
+        total = binary(Op::Add, slice(total, 0, half), slice(total, half, half));
+      check("dot product", total);
+    }
+  }
+
   void conditions(Type type) {
     Expr a = input(type, 0);
     Expr b = input(type, 1);
@@ -181,9 +196,9 @@ private:
         check("slice of " + std::to_string(part), slice(binary(Op::Add, a, b), first, part));
       check("bool slice", slice(less(type), lanes - part, part));
     }
-    check("bool concat", select(concat({less(type.with_lanes(lanes / 2)),
-                                        less({Type::Signed, 16, lanes / 2})}),
-                                a, b));
+    check("bool concat",
+          select(concat({less(type.with_lanes(lanes / 2)), less({Type::Signed, 16, lanes / 2})}), a,
+                 b));
     const std::map<std::string, std::function<int(int)>> patterns{
         {"reverse", [&](int lane) { return lanes - 1 - lane; }},
         {"even", [](int lane) { return 2 * lane; }},
