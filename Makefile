@@ -8,6 +8,8 @@ GCC ?= gcc
 PACKAGES := gcc g++ gfortran libgmp-dev libisl-dev libmpc-dev libboost-program-options-dev \
   nlohmann-json3-dev dejagnu libgtest-dev python3
 # Those that only one target needs, installed when it is named beside `deps`.
+PACKAGES_check := cmake meson pkg-config dpkg-dev
+PACKAGES_deb := dpkg-dev
 PACKAGES_bench := clang-19 libpolly-19-dev libopenblas-serial-dev
 PACKAGES_lint := clang-format clang-tidy flake8 mypy shellcheck
 PACKAGES_check-gcc := gcc-12-source xz-utils
@@ -20,8 +22,7 @@ LATER_GOALS := $(filter-out deps,$(MAKECMDGOALS))
 .PHONY: $(MAKECMDGOALS)
 deps:
 	@scripts/install-packages $(PACKAGES) $(foreach goal,$(LATER_GOALS),$(PACKAGES_$(goal)))
-	@test -e "$$($(GCC) -print-file-name=plugin)/include/gcc-plugin.h" || \
-	  scripts/install-packages gcc-$$($(GCC) -dumpversion | cut -d. -f1)-plugin-dev
+	@scripts/install-compiler '$(GCC)'
 	$(if $(LATER_GOALS),@$(MAKE) --no-print-directory $(LATER_GOALS))
 $(LATER_GOALS): deps
 	@:
@@ -47,7 +48,15 @@ all: $(BUILD)/looptile.so
 $(BUILD)/looptile.so: $(PLUGIN_OBJECTS) $(CORE_OBJECTS)
 	$(CXX) -shared $(LDFLAGS) -o $@ $^ $(CORE_LIBRARIES)
 
-$(BUILD)/plugin/%.o: plugin/%.cc
+# Changes with the compiler, so that `make GCC=...` rebuilds what depends on its headers.
+COMPILER_STAMP := $(BUILD)/compiler-$(firstword $(shell \
+  cat $(PLUGIN_INCLUDE)/plugin-version.h $(PLUGIN_INCLUDE)/configargs.h 2>/dev/null | cksum))
+$(COMPILER_STAMP):
+	@test -e $(PLUGIN_INCLUDE)/gcc-plugin.h || \
+	  { echo 'The plugin headers of $(GCC) are missing; run make deps GCC=$(GCC)' >&2; exit 1; }
+	@mkdir -p $(@D) && rm -f $(BUILD)/compiler-* && touch $@
+
+$(BUILD)/plugin/%.o: plugin/%.cc $(COMPILER_STAMP)
 	@mkdir -p $(@D)
 	$(COMPILE) -fno-rtti -isystem $(PLUGIN_INCLUDE) -c $< -o $@
 

@@ -4,6 +4,7 @@ EXERCISER_OBJECTS := $(call objects_of,testsuite/emit/exerciser plugin/emit) \
     $(addprefix transform/,code variables print_c c_expressions))
 
 $(BUILD)/testsuite/emit/exerciser/plugin.o: COMPILE += -fno-rtti -isystem $(PLUGIN_INCLUDE)
+$(BUILD)/testsuite/emit/exerciser/plugin.o: $(COMPILER_STAMP)
 $(BUILD)/exerciser.so: $(EXERCISER_OBJECTS)
 	$(CXX) -shared $(LDFLAGS) -o $@ $^
 
