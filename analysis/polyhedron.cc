@@ -113,8 +113,14 @@ bool Polyhedron::is_empty() const {
   if (constraints_.front().is_constant()) return true;
   Polyhedron core = without_one_sided(*this);
   if (core.is_universe()) return false;
+  // The copies of a tile and the candidates of a search ask the same things many times over.
+  constexpr size_t most_answers = 20000;
+  static std::map<std::vector<Affine>, bool> answers;
+  if (auto known = answers.find(core.constraints_); known != answers.end()) return known->second;
   IslQuestion isl(in_order(core.symbols()));
-  return isl.answer(isl_basic_set_is_empty(isl.to_isl(core).get()));
+  bool empty = isl.answer(isl_basic_set_is_empty(isl.to_isl(core).get()));
+  if (answers.size() == most_answers) answers.clear();
+  return answers[core.constraints_] = empty;
 }
 
 bool Polyhedron::implies(const Affine &nonnegative) const {

@@ -1,0 +1,145 @@
+#include "transform/lower/bounds.h"
+
+#include <algorithm>
+
+namespace looptile {
+namespace {
+
+Expr joined(Op op, const Expr &so_far, const Expr &next) {
+  return so_far ? binary(op, so_far, next) : next;
+}
+
+// Over the variable and the scope's own, less what the scope knows.
+Polyhedron shadow_of(const Scope &scope, const Piece &piece, const std::string &variable,
+                     const Affine &form, bool across_tile) {
+  Polyhedron points = Polyhedron(piece.domain).add_equal(Affine::symbol(variable), form);
+  Names removed = piece.open;
+  if (across_tile)
+    for (const Strip &strip : scope.tile) {
+      points.add_between(0, Affine::symbol(strip.offset), strip.width() - 1);
+      removed.insert(strip.offset);
+    }
+  return points.shadow(removed).given(scope.known);
+}
+
+// The constraints that hold for all of the shadows, each loosened by a constant where that helps.
+Polyhedron common_constraints(const std::vector<Polyhedron> &shadows, const Polyhedron &known) {
+  Polyhedron common;
+  std::set<Affine> tried;
+  for (const Polyhedron &shadow : shadows)
+    for (const Affine &constraint : shadow.constraints()) {
+      if (!tried.insert(constraint.linear_part()).second) continue;
+      std::optional<Affine> loosest = constraint;
+      for (const Polyhedron &other : shadows) {
+        Polyhedron points = other & known;
+        if (points.implies(*loosest)) continue;
+        // Far beyond that, the bound comes from a parameter's type, not from a loop.
+        constexpr int64_t most_slack = 1024;
+        std::optional<int64_t> least = points.minimum(*loosest);
+        loosest = least && *least >= -most_slack ? std::optional(*loosest - *least) : std::nullopt;
+        if (!loosest) break;
+      }
+      if (loosest) common.add(*loosest);
+    }
+  return common.given(known);
+}
+
+} // namespace
+
+Expr holds(const Polyhedron &condition) {
+  Expr all = truth(true);
+  for (const Affine &constraint : condition.constraints())
+    all = binary(Op::And, all, is_nonnegative(constraint));
+  return all;
+}
+
+std::optional<Affine> as_affine(const Expr &value) {
+  if (auto known = integer_value(value)) return Affine(*known);
+  if (value->op == Op::Symbol) return Affine::symbol(value->name);
+  if (value->op != Op::Add && value->op != Op::Sub && value->op != Op::Mul) return std::nullopt;
+  std::optional<Affine> a = as_affine(value[0]), b = as_affine(value[1]);
+  if (!a || !b || (value->op == Op::Mul && !b->is_constant())) return std::nullopt;
+  return value->op == Op::Mul ? *a * b->constant() : value->op == Op::Add ? *a + *b : *a - *b;
+}
+
+Range range_of(const Polyhedron &points, const std::string &variable) {
+  Range range{variable, points, {}, {}, truth(true)};
+  for (const Affine &constraint : points.constraints()) {
+    int64_t factor = constraint.coefficient(variable);
+    Affine rest = constraint.without(variable);
+    Expr divisor = index_constant(std::abs(factor));
+    if (factor == 0)
+      range.is_entered = binary(Op::And, range.is_entered, is_nonnegative(rest));
+    else if (factor > 0)
+      range.low =
+          joined(Op::Max, range.low, binary(Op::FloorDiv, to_expr(factor - 1 - rest), divisor));
+    else
+      range.high = joined(Op::Min, range.high, binary(Op::FloorDiv, to_expr(rest), divisor));
+  }
+  return range;
+}
+
+Range hull_of(const Scope &scope, const std::string &variable,
+              const std::function<std::vector<Affine>(const Piece &)> &forms) {
+  std::vector<Polyhedron> shadows;
+  for (const Piece &piece : scope.pieces)
+    for (const Affine &form : forms(piece)) {
+      Polyhedron shadow = shadow_of(scope, piece, variable, form, true);
+      if (!std::count(shadows.begin(), shadows.end(), shadow) && !(shadow & scope.known).is_empty())
+        shadows.push_back(std::move(shadow));
+    }
+  if (shadows.empty()) return {variable, {-1}, index_constant(0), index_constant(-1), truth(false)};
+  if (shadows.size() > 1) {
+    Range hull = range_of(common_constraints(shadows, scope.known), variable);
+    Expr low, high;
+    for (const Polyhedron &shadow : shadows) {
+      Range own = range_of(shadow, variable);
+      if (!own.low || !own.high) throw Refusal{"plan", "a loop has no bound"};
+      low = joined(Op::Min, low, own.low);
+      high = joined(Op::Max, high, own.high);
+    }
+    // A shared constant may be no more than the limit of a parameter's type.
+    auto is_tight = [](const Expr &shared, const Expr &own) {
+      return shared && (!integer_value(shared) || integer_value(own) ||
+                        std::abs(*integer_value(shared)) < coefficient_limit);
+    };
+    if (!is_tight(hull.low, low)) hull.low = hull.low ? binary(Op::Max, hull.low, low) : low;
+    if (!is_tight(hull.high, high)) hull.high = hull.high ? binary(Op::Min, hull.high, high) : high;
+    return hull;
+  }
+  Range hull = range_of(shadows.front(), variable);
+  if (!hull.low || !hull.high) throw Refusal{"plan", "a loop has no bound"};
+  return hull;
+}
+
+Range hull_of(const Scope &scope, const std::string &variable, const std::string &axis) {
+  return hull_of(scope, variable,
+                 [&](const Piece &piece) { return std::vector{piece.axes.at(axis)}; });
+}
+
+std::optional<Polyhedron> core_of(const Scope &scope, const Range &hull, const std::string &axis,
+                                  int64_t width) {
+  std::vector<const Piece *> by_weight;
+  for (const Piece &piece : scope.pieces) by_weight.push_back(&piece);
+  std::stable_sort(by_weight.begin(), by_weight.end(),
+                   [](const Piece *a, const Piece *b) { return a->open.size() > b->open.size(); });
+
+  Polyhedron inside = scope.known & hull.facts;
+  Affine::Substitution last{{hull.variable, Affine::symbol(hull.variable) + (width - 1)}};
+  std::optional<Polyhedron> core;
+  for (const Piece *piece : by_weight) {
+    Polyhedron shadow = shadow_of(scope, *piece, hull.variable, piece->axes.at(axis), false);
+    // What holds or fails for the whole loop is left to the piece's own test.
+    Polyhedron varying;
+    for (const Affine &constraint : shadow.constraints())
+      if (constraint.mentions(hull.variable) || !scope.is_uniform({constraint}))
+        varying.add(constraint);
+    Polyhedron narrower = core.value_or(Polyhedron()) & scope.for_whole_tile(varying);
+    Polyhedron points = narrower & inside;
+    if (!(points & points.substituted(last)).is_empty()) core = narrower;
+  }
+  if (core) core = core->given(inside);
+  return core;
+}
+
+} // namespace looptile

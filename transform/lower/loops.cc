@@ -1,0 +1,276 @@
+// Tile, Loop and Register steps.
+#include "transform/lower/steps.h"
+#include "transform/lower/tile/memory.h"
+
+#include <algorithm>
+
+namespace looptile {
+namespace {
+
+Expr plus(const Expr &value, int64_t amount) {
+  return binary(Op::Add, value, index_constant(amount));
+}
+
+Expr is_not_empty(const Range &range) {
+  std::optional<Affine> low = as_affine(range.low), high = as_affine(range.high);
+  Expr has_values =
+      low && high ? is_nonnegative(*high - *low) : binary(Op::LessEqual, range.low, range.high);
+  return binary(Op::And, range.is_entered, has_values);
+}
+
+std::optional<int64_t> constant_count(const Range &range) {
+  std::optional<Affine> low = as_affine(range.low), high = as_affine(range.high);
+  if (!low || !high || !(*high - *low).is_constant()) return std::nullopt;
+  return (*high - *low).constant() + 1;
+}
+
+bool has_loops(const Step &root) {
+  bool found = false;
+  visit(root, [&](const Step &step) { found |= step.iterates(); });
+  return found;
+}
+
+bool has_kind(const Step &root, Step::Kind kind) {
+  bool found = false;
+  visit(root, [&](const Step &step) { found |= step.kind == kind; });
+  return found;
+}
+
+void set_ends(Scope &scope, const std::string &axis, const Affine &low, const Affine &high) {
+  scope.ends[low_end(axis)] = low;
+  scope.ends[high_end(axis)] = high;
+}
+
+// The statements whose target stays in one variable that no other statement touches.
+std::set<int> lone_accumulations(const Lowering &lowering, const Scope &scope,
+                                 const std::string &axis) {
+  std::set<int> statements;
+  for (Piece piece : scope.pieces) {
+    int array = piece.target->access.array;
+    auto touches = [&](const Piece &other) {
+      std::vector<Expr> cells = other.cells();
+      return other.statement != piece.statement &&
+             std::any_of(cells.begin(), cells.end(),
+                         [&](auto &c) { return c->access.array == array; });
+    };
+    piece.fix(axis, Affine::symbol("#"));
+    if ((lowering.variables.count(array) ||
+         scope.pins.count(scope.element(piece, piece.target, scope.copies().front()))) &&
+        std::none_of(scope.pieces.begin(), scope.pieces.end(), touches))
+      statements.insert(piece.statement);
+  }
+  return statements;
+}
+
+} // namespace
+
+void StepLowering::lower_tile(const Step &step, Scope scope) {
+  Expr start = code_.fresh(index_type, step.axis + "_lo");
+  Range hull = hull_of(scope, start->name, step.axis);
+  if_then(hull.is_entered, [&] {
+    code_.assign(start, hull.low);
+    Expr last = code_.variable("last", hull.high);
+    writer_.values().count_up(start, last, step.size, 0, [&] {
+      Expr end =
+          code_.variable(step.axis + "_hi", binary(Op::Min, plus(start, step.size - 1), last));
+      Affine low = Affine::symbol(start->name), high = Affine::symbol(end->name);
+      (scope.known &= hull.facts & hull.facts_of(high))
+          .add_between(low, high, low + (step.size - 1));
+      for (Piece &piece : scope.pieces)
+        piece.domain.add_between(low, piece.axes.at(step.axis), high);
+      set_ends(scope, step.axis, low, high);
+      lower(step.child(), scope);
+      writer_.values().forget();
+    });
+  });
+}
+
+// Where a Split has left parts that lie one after the other on the axis, each gets its own loop.
+bool StepLowering::lower_part_by_part(const Step &step, const Scope &scope) {
+  int some_part = scope.pieces.front().part;
+  Scope first = scope, second = scope;
+  first.pieces.clear();
+  second.pieces.clear();
+  for (const Piece &piece : scope.pieces)
+    (piece.part == some_part ? first : second).pieces.push_back(piece);
+  auto precedes = [&](const Scope &early, const Scope &late) {
+    for (const Piece &a : early.pieces)
+      for (const Piece &b : late.pieces) {
+        Piece twin = scope.twin(b);
+        if (!(scope.known & a.domain & twin.domain)
+                 .implies(twin.axes.at(step.axis) - a.axes.at(step.axis) - 1))
+          return false;
+      }
+    return true;
+  };
+  if (second.pieces.empty()) return false;
+  if (!precedes(first, second)) {
+    if (!precedes(second, first)) return false;
+    std::swap(first, second);
+  }
+  lower(step, std::move(first));
+  lower(step, std::move(second));
+  return true;
+}
+
+void StepLowering::lower_loop(const Step &step, Scope scope, const Arrays &fresh) {
+  if (lower_part_by_part(step, scope)) return;
+  std::string variable = code_.fresh(index_type, step.axis)->name;
+  Range hull = hull_of(scope, variable, step.axis);
+  // With no register tile, tests cost little unless they are in the innermost loop.
+  bool is_plain = step.width() == 1 && scope.tile.empty();
+  if (is_plain && (scope.pieces.size() == 1 || scope.edge_depth > 0 || has_loops(step.child())))
+    return lower_core(step, std::move(scope), hull, fresh);
+
+  int64_t worthwhile = std::min(constant_count(hull).value_or(2), std::max<int64_t>(step.lanes, 2));
+  std::optional<Polyhedron> tests =
+      core_of(scope, hull, step.axis, std::max<int64_t>(worthwhile, 1));
+  if (!tests && step.width() == 1) tests = core_of(scope, hull, step.axis, 1);
+  if (tests && tests->is_universe()) return lower_core(step, std::move(scope), hull, fresh);
+
+  if_then(is_not_empty(hull), [&] {
+    scope.known &= hull.facts.shadow({variable});
+    Expr low = code_.variable("edge_lo", hull.low), high = code_.variable("edge_hi", hull.high);
+    Affine edge_low = Affine::symbol(low->name), edge_high = Affine::symbol(high->name);
+    if (!tests) return lower_edge(step, scope, edge_low, edge_high);
+
+    Range inner = range_of(*tests, variable);
+    Range core{variable, (hull.facts & *tests).given(scope.known),
+               code_.variable("core_lo", inner.low ? binary(Op::Max, low, inner.low) : low),
+               code_.variable("core_hi", inner.high ? binary(Op::Min, high, inner.high) : high),
+               inner.is_entered};
+    Expr has_core = code_.variable("has_core", is_not_empty(core));
+    code_.assign(high, select(has_core, plus(core.low, -1), high));
+    // One copy of the edge's code serves both sides.
+    Expr more = code_.variable("more", truth(true));
+    writer_.values().forget();
+    code_.while_loop(more, [&] {
+      if_then(binary(Op::LessEqual, low, high),
+              [&] { lower_edge(step, scope, edge_low, edge_high); });
+      code_.assign(more, has_core);
+      if_then(has_core, [&] {
+        core.is_entered = truth(true);
+        lower_core(step, scope, core, {});
+        code_.assign(low, plus(core.high, 1));
+        code_.assign(high, hull.high);
+        code_.assign(has_core, truth(false));
+      });
+    });
+  });
+}
+
+// Runs the values from `low` to `high` with the register tile taken apart: its unrolled axes become
+// loops, and its vector axis moves inside, where it can follow the edge.
+void StepLowering::lower_edge(const Step &step, Scope scope, const Affine &low,
+                              const Affine &high) {
+  for (Piece &piece : scope.pieces) piece.domain.add_between(low, piece.axes.at(step.axis), high);
+  std::vector<Step> loops;
+  const Strip *vector = scope.vector_strip();
+  for (const Strip &strip : scope.tile)
+    if (&strip != vector) loops.push_back(Step::loop(strip.axis));
+  bool keeps_vectors = scope.edge_depth == 0 && !scope.tile.empty();
+  loops.push_back(Step::registers(step.axis, 1, keeps_vectors ? step.lanes : 1));
+  if (vector) loops.push_back(Step::registers(vector->axis, 1, keeps_vectors ? vector->lanes : 1));
+  scope.edge_depth++;
+  Names axes = scope.tile_axes();
+  scope.kept_ends.insert(axes.begin(), axes.end());
+  lower_released(nested(loops, step.child()), std::move(scope), axes);
+}
+
+void StepLowering::lower_core(const Step &step, Scope scope, const Range &range,
+                              const Arrays &fresh) {
+  Expr counter = symbol(index_type, range.variable);
+  bool is_sure = scope.known.implies(range.facts.shadow({range.variable})) &&
+                 as_affine(range.low) && as_affine(range.high) &&
+                 scope.known.implies(*as_affine(range.high) - *as_affine(range.low));
+  if_then(is_sure ? truth(true) : is_not_empty(range), [&] {
+    scope.known &= range.facts.shadow({range.variable});
+    for (Piece &piece : scope.pieces) piece.domain &= range.facts_of(piece.axes.at(step.axis));
+    if (scope.pieces.size() > 1) scope.drop_empty_pieces();
+    with_pins(Scope(scope), scope, fresh, [&] {
+      code_.assign(counter, range.low);
+      Expr last = code_.variable("last", range.high);
+      auto grid = scope.grids.find(step.axis);
+      if (grid == scope.grids.end() || step.width() == 1)
+        return lower_strips(step, scope, range, last);
+      writer_.values().forget();
+      code_.while_loop(binary(Op::LessEqual, counter, last), [&] {
+        Expr width = index_constant(grid->second.width), origin = to_expr(grid->second.origin);
+        Expr panel = binary(Op::FloorDiv, binary(Op::Sub, counter, origin), width);
+        Expr panel_end =
+            plus(binary(Op::Add, origin, binary(Op::Mul, panel, width)), grid->second.width - 1);
+        Range within = range;
+        within.high = code_.variable("last", binary(Op::Min, last, panel_end));
+        lower_strips(step, scope, within, within.high);
+      });
+    });
+  });
+}
+
+// The full strip, and those that finish what it leaves.
+std::vector<StepLowering::Shape> StepLowering::shapes_of(const Step &step,
+                                                         const Scope &scope) const {
+  std::vector<Shape> shapes{{step.size, step.lanes}};
+  bool is_main = scope.edge_depth == 0 && !scope.is_remainder, is_deep = has_loops(step.child());
+  if (step.lanes == 1 && step.size >= 6 && is_main && is_deep) shapes.push_back({step.size / 2, 1});
+  if (step.lanes > 1 && step.size > 1) shapes.push_back({1, step.lanes});
+  // Narrow vectors pay where a remainder is a large share of the work, or has loops of its own.
+  int narrowest = std::max(2, step.lanes / (is_main || is_deep ? 4 : 2));
+  for (int lanes = step.lanes / 2; lanes >= narrowest && !has_kind(step.child(), Step::Pack);
+       lanes /= 2)
+    shapes.push_back({1, lanes});
+  if (step.width() > 1) shapes.push_back({1, 1});
+  return shapes;
+}
+
+void StepLowering::lower_strips(const Step &step, const Scope &scope, const Range &range,
+                                const Expr &last) {
+  Expr counter = symbol(index_type, range.variable);
+  std::optional<int64_t> left = constant_count(range);
+  int64_t wider = 0;
+  for (Shape shape : shapes_of(step, scope)) {
+    int64_t width = shape.width();
+    bool at_most_once = left ? *left < 2 * width : wider != 0 && wider <= 2 * width;
+    Polyhedron fits = range.facts & range.facts_of(Affine::symbol(range.variable) + (width - 1));
+    if (left ? *left < width : (fits & scope.known).is_empty()) continue;
+
+    Scope inside = scope;
+    inside.is_remainder |= wider != 0;
+    auto body = [&] { lower_strip(step, inside, range, shape); };
+    Expr last_start = plus(last, 1 - width);
+    auto loop = [&] {
+      int spare = lowering_.machine.float_registers / 2;
+      if (!at_most_once) return writer_.values().count_up(counter, last_start, width, spare, body);
+      writer_.values().forget();
+      if_then(left ? truth(true) : binary(Op::LessEqual, counter, last_start), [&] {
+        body();
+        code_.assign(counter, plus(counter, width));
+      });
+      writer_.values().forget();
+    };
+    if (shape.lanes > 1)
+      writer_.with_partial_results(lone_accumulations(lowering_, scope, step.axis), loop);
+    else
+      loop();
+    if (left) *left %= width;
+    wider = width;
+  }
+}
+
+void StepLowering::lower_strip(const Step &step, Scope scope, const Range &range, Shape shape) {
+  Affine start = Affine::symbol(range.variable), end = start + (shape.width() - 1), point = start;
+  scope.known &= range.facts & range.facts_of(end);
+  if (shape.width() > 1) {
+    Strip strip{step.axis, code_.fresh(index_type, "offset")->name, shape.copies, shape.lanes};
+    scope.known.add_between(0, Affine::symbol(strip.offset), shape.width() - 1);
+    point += Affine::symbol(strip.offset);
+    scope.tile.push_back(std::move(strip));
+  }
+  for (Piece &piece : scope.pieces) piece.fix(step.axis, point);
+  if (scope.pieces.size() > 1) scope.drop_empty_pieces();
+  if (scope.kept_ends.erase(step.axis) == 0) set_ends(scope, step.axis, start, end);
+  if (scope.grids.count(step.axis)) scope.grids.at(step.axis).position = start;
+  lower(step.child(), std::move(scope));
+}
+
+} // namespace looptile

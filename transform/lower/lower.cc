@@ -1,0 +1,77 @@
+#include "transform/lower/lower.h"
+
+#include "transform/lower/guard.h"
+#include "transform/lower/steps.h"
+
+namespace looptile {
+namespace {
+
+using Variables = std::map<int, Expr>;
+
+void lower_arm(const Nest &nest, const Arm &arm, const Machine &machine, const Variables &variables,
+               CodeBuilder &code) {
+  Lowering lowering{nest, machine, code, variables};
+  Scope scope;
+  scope.known = nest.context & arm.condition.shadow({footprint_symbol});
+  for (int number : statements_of(arm.root)) {
+    const Statement &statement = nest.statements[number];
+    scope.pieces.push_back(Piece::of(number, statement, nest.counters(statement)));
+  }
+  scope.drop_empty_pieces();
+  Block loops = code.capture([&] { StepLowering(lowering).lower(arm.root, scope); });
+  if (!lowering.heap) return code.add(std::move(loops));
+  if (!nest.semantics.heap)
+    throw Refusal{"plan", "its buffers need malloc, which a freestanding build lacks"};
+  code.require(lowering.heap_fits, "the buffers' sizes do not overflow");
+  code.add(
+      {Instruction::Allocate, lowering.heap->name, lowering.heap_bytes, {}, {}, std::move(loops)});
+}
+
+// For each arm, whether the sizes suit it.
+std::vector<Expr> arm_conditions(const Nest &lifted, const Plan &plan, CodeBuilder &code) {
+  std::vector<Expr> conditions;
+  Affine::Substitution footprint;
+  for (const Arm &arm : plan.arms) {
+    if (footprint.empty() && arm.condition.symbols().count(footprint_symbol))
+      footprint[footprint_symbol] =
+          Affine::symbol(code.variable("bytes", footprint_bytes(lifted, code))->name);
+    conditions.push_back(holds(arm.condition.substituted(footprint)));
+  }
+  return conditions;
+}
+
+} // namespace
+
+Code lower(const Nest &lifted, const Nest &nest, const Plan &plan, const Machine &machine) {
+  CodeBuilder code;
+  return {code.capture([&] {
+    lower_entry(nest, code);
+    std::vector<Expr> suits = arm_conditions(lifted, plan, code);
+    Expr any = truth(false);
+    for (const Expr &condition : suits) any = binary(Op::Or, any, condition);
+    code.require(any, "the sizes are worth the trouble");
+    require_no_overlap(lifted, code);
+
+    Variables variables;
+    for (size_t array = 0; array < nest.arrays.size(); array++)
+      if (nest.arrays[array].kind == Array::Variable)
+        variables[static_cast<int>(array)] =
+            code.variable(nest.arrays[array].name, nest.arrays[array].base);
+
+    std::function<void(size_t)> lower_from = [&](size_t arm) {
+      code.if_then(
+          arm + 1 == plan.arms.size() ? truth(true) : suits[arm],
+          [&] { lower_arm(nest, plan.arms[arm], machine, variables, code); },
+          [&] { lower_from(arm + 1); });
+    };
+    lower_from(0);
+
+    for (const Output &output : nest.outputs)
+      code.assign(symbol(output.value->type, output.name),
+                  rewrite(output.value, [&](const Expr &node) {
+                    return node->op == Op::Cell ? variables.at(node->access.array) : node;
+                  }));
+  })};
+}
+
+} // namespace looptile

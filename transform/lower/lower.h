@@ -1,0 +1,15 @@
+// From a checked Plan to Code.
+#pragma once
+
+#include "analysis/machine.h"
+#include "analysis/nest.h"
+#include "transform/code.h"
+#include "transform/plan/plan.h"
+
+namespace looptile {
+
+// `nest` is the one that the plan speaks of, and `lifted` the one that it was reshaped from, whose
+// accesses the guard must cover. Throws a Refusal.
+Code lower(const Nest &lifted, const Nest &nest, const Plan &plan, const Machine &machine);
+
+} // namespace looptile

@@ -1,0 +1,223 @@
+#include "transform/lower/pack.h"
+
+#include "transform/lower/bounds.h"
+#include "transform/lower/tile/memory.h"
+#include "transform/plan/check.h"
+
+#include <algorithm>
+
+namespace looptile {
+namespace {
+
+class Packer {
+public:
+  Packer(Lowering &lowering, Scope &scope, const Step &step)
+      : lowering_(lowering), scope_(scope), step_(step), readers_(scope) {
+    readers_.pieces.clear();
+    for (const Piece &piece : scope.pieces)
+      for (const Expr &cell : cells_of(piece.value))
+        if (is_true(cell[0]) && !is_gathered(cell) && (!cell_ || cell == cell_) &&
+            reference_text(lowering.nest, cell) == step.reference) {
+          cell_ = cell;
+          readers_.pieces.push_back(piece);
+        }
+    if (!cell_ || cell_->access.subscripts.empty()) unfit("is not an array read below");
+    if (lowering.nest.array_of(cell_).kind == Array::Private &&
+        !scope.buffers.count(cell_->access.array))
+      unfit("has no values yet");
+    for (const Strip &strip : scope.tile) readers_.release(strip.axis);
+  }
+
+  std::vector<Copying> pack() {
+    lay_out();
+    int array = static_cast<int>(lowering_.nest.arrays.size());
+    Array copy{Array::Private, "packed", {}, std::vector<Dimension>(extents_.size())};
+    lowering_.nest.arrays.push_back(copy);
+    scope_.buffers[array] = buffer_;
+
+    Expr packed = cell(cell_->type, {array, cell_->access.subscripts});
+    for (Piece &piece : scope_.pieces)
+      piece.value =
+          rewrite(piece.value, [&](const Expr &node) { return node == cell_ ? packed : node; });
+
+    std::vector<Copying> copyings;
+    for (const Piece &reader : readers_.pieces) {
+      Piece piece = copy_for(reader, array);
+      auto is_same = [&](const Copying &c) {
+        return c.scope.pieces.front().domain == piece.domain;
+      };
+      if (std::any_of(copyings.begin(), copyings.end(), is_same)) continue;
+      Scope scope = scope_;
+      scope.known = readers_.known;
+      scope.tile.clear();
+      scope.pins.clear();
+      scope.pieces = {std::move(piece)};
+      scope.edge_depth = 0;
+      copyings.push_back({std::move(scope), copy_loops()});
+    }
+    return copyings;
+  }
+
+private:
+  [[noreturn]] void unfit(const std::string &reason) const {
+    throw Refusal{"plan", "the packed " + step_.reference + " " + reason};
+  }
+
+  static std::string index_name(size_t d) { return "_index" + std::to_string(d); }
+
+  // A variable that no value of `form` is below.
+  Affine least_of(const std::function<Affine(const Piece &)> &form) {
+    Range range =
+        hull_of(readers_, "#", [&](const Piece &piece) { return std::vector{form(piece)}; });
+    Affine least = lowering_.name_for("origin", range.low);
+    for (const Affine &fact : range.facts.constraints())
+      if (fact.coefficient("#") > 0)
+        for (Scope *scope : {&scope_, &readers_})
+          scope->known.add(fact.substituted({{"#", least}}));
+    return least;
+  }
+
+  // Finds the dimension that follows the panels' axis, and sets its origin on the axis's grid.
+  void cut_panels() {
+    visit(step_, [&](const Step &inner) {
+      if (inner.kind == Step::Register && inner.axis == step_.axis && !strip_) strip_ = &inner;
+    });
+    const Piece &first = readers_.pieces.front();
+    if (!strip_ || !first.axes.count(step_.axis) || scope_.tile_axes().count(step_.axis))
+      unfit("has no register tile along " + step_.axis + " that starts below it");
+    for (size_t d = 0; d < extents_.size(); d++) {
+      Affine shift = first.subscripts(cell_)[d] - first.axes.at(step_.axis);
+      auto follows = [&](const Piece &piece) {
+        auto is_open = [&](const auto &term) { return piece.open.count(term.first); };
+        return piece.axes.count(step_.axis) &&
+               piece.subscripts(cell_)[d] - piece.axes.at(step_.axis) == shift &&
+               std::none_of(shift.terms().begin(), shift.terms().end(), is_open);
+      };
+      if (!std::all_of(readers_.pieces.begin(), readers_.pieces.end(), follows)) continue;
+      if (!scope_.grids.count(step_.axis))
+        scope_.grids[step_.axis] = {
+            least_of([&](const Piece &piece) { return piece.axes.at(step_.axis); }),
+            strip_->width()};
+      buffer_.panel_dimension = static_cast<int>(d);
+      buffer_.panel_axis = step_.axis;
+      buffer_.dimensions[d].origin = scope_.grids.at(step_.axis).origin + shift;
+      return;
+    }
+    unfit("has no subscript that follows " + step_.axis);
+  }
+
+  int64_t extent_of(size_t d) const {
+    int64_t extent = 1;
+    for (const Piece &piece : readers_.pieces) {
+      Polyhedron points = piece.domain & readers_.known;
+      Affine index = piece.subscripts(cell_)[d] - buffer_.dimensions[d].origin;
+      std::optional<int64_t> last = points.maximum(index);
+      if (!last || *last > most_bytes()) unfit("is not inside tiles that bound it");
+      if (static_cast<int>(d) == buffer_.panel_dimension && !points.implies(index))
+        unfit("starts before the panels of an outer copy");
+      extent = std::max(extent, *last + 1);
+    }
+    return extent;
+  }
+
+  int64_t most_bytes() const { return 2 * lowering_.machine.caches.back().size; }
+
+  // Rows or panels an odd number of lines apart never pile up in one set of a cache.
+  int64_t padded(int64_t bytes) const {
+    int64_t line = lowering_.machine.caches.front().line;
+    return bytes < line ? bytes : ((bytes + line - 1) / line | 1) * line;
+  }
+
+  void lay_out() {
+    extents_.resize(cell_->access.subscripts.size());
+    buffer_.dimensions.resize(extents_.size());
+    if (!step_.axis.empty()) cut_panels();
+    int64_t bytes = cell_->type.bytes(), width = 0;
+    if (strip_) {
+      width = scope_.grids.at(step_.axis).width;
+      buffer_.dimensions[buffer_.panel_dimension].stride = index_constant(bytes);
+      bytes *= width;
+    }
+    for (size_t d = extents_.size(); d-- > 0;) {
+      bool is_panel = static_cast<int>(d) == buffer_.panel_dimension;
+      if (!is_panel)
+        buffer_.dimensions[d].origin =
+            least_of([&](const Piece &piece) { return piece.subscripts(cell_)[d]; });
+      extents_[d] = extent_of(d);
+      if (is_panel) continue;
+      buffer_.dimensions[d].stride = index_constant(bytes);
+      bytes = checked_multiply(bytes, extents_[d]);
+      if (!strip_ && d + 1 == extents_.size()) bytes = padded(bytes);
+    }
+    if (strip_) {
+      buffer_.panel_bytes = padded(bytes);
+      bytes = checked_multiply(buffer_.panel_bytes,
+                               (extents_[buffer_.panel_dimension] + width - 1) / width);
+    }
+    if (bytes > most_bytes()) unfit("is larger than the caches");
+    buffer_.pointer = lowering_.reserve(scope_, index_constant(bytes));
+  }
+
+  // Copies just the cells that `reader` reads.
+  Piece copy_for(const Piece &reader, int array) const {
+    Statement statement;
+    std::vector<std::string> counters;
+    std::vector<Affine> indices, subscripts = reader.subscripts(cell_);
+    Polyhedron points = reader.domain & readers_.known;
+    for (size_t d = 0; d < subscripts.size(); d++) {
+      counters.push_back(index_name(d));
+      indices.push_back(Affine::symbol(counters.back()));
+      points.add_equal(indices.back(), subscripts[d]);
+    }
+    std::optional<Polyhedron> cells = points.projection(reader.open);
+    if (!cells) unfit("has gaps");
+    statement.domain = cells->given(readers_.known);
+    statement.target = cell(cell_->type, {array, indices});
+    statement.value = cell(cell_->type, {cell_->access.array, indices, cell_->access.field});
+    Piece piece = Piece::of(Piece::copy_statement, statement, counters);
+    if (int d = buffer_.panel_dimension; d >= 0)
+      piece.axes[step_.axis] =
+          indices[d] - buffer_.dimensions[d].origin + scope_.grids.at(step_.axis).origin;
+    return piece;
+  }
+
+  Step copy_loops() const {
+    size_t last = extents_.size() - 1;
+    int size = cell_->type.bytes();
+    bool is_number = cell_->type.is_integer() || cell_->type.is_float();
+    int lanes = strip_      ? strip_->lanes
+                : is_number ? std::max(1, lowering_.machine.vector_bytes / size)
+                            : 1;
+    bool transposes = strip_ && buffer_.panel_dimension != static_cast<int>(last);
+    std::vector<Step> loops;
+    if (transposes)
+      loops.push_back(Step::registers(step_.axis, lanes > 1 ? 1 : strip_->size, lanes));
+    for (size_t d = 0; d < last; d++)
+      if (static_cast<int>(d) != buffer_.panel_dimension)
+        loops.push_back(Step::loop(index_name(d)));
+    if (transposes)
+      loops.push_back(Step::registers(index_name(last),
+                                      lanes > 1 ? std::max(1, transposed_row_bytes / size) : 1));
+    else
+      loops.push_back(strip_ ? Step::registers(step_.axis, strip_->size, lanes)
+                             : Step::registers(index_name(last), 1, lanes));
+    return nested(loops, Step::run(Piece::copy_statement));
+  }
+
+  Lowering &lowering_;
+  Scope &scope_;
+  const Step &step_;
+  Scope readers_; // the pieces that read the cell, outside any register tile
+  Expr cell_;
+  const Step *strip_ = nullptr; // along the panels
+  Buffer buffer_;
+  std::vector<int64_t> extents_;
+};
+
+} // namespace
+
+std::vector<Copying> pack(Lowering &lowering, Scope &scope, const Step &step) {
+  return Packer(lowering, scope, step).pack();
+}
+
+} // namespace looptile

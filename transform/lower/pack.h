@@ -1,0 +1,22 @@
+// Packing: a tile of an operand is copied into the order in which the register tiles read it.
+//
+// A plain copy keeps the rows, at a small constant distance that suits the cache. Panels along a
+// vector axis make each vector consecutive, and each register tile's operands one stream, whichever
+// way the original lies.
+#pragma once
+
+#include "transform/lower/context.h"
+
+namespace looptile {
+
+// One copying statement and its loops.
+struct Copying {
+  Scope scope;
+  Step loops;
+};
+
+// Makes the pieces of `scope` read a buffer in place of the step's reference, and returns what must
+// run first to fill it. Throws the Refusal "plan" where the tile has no constant bound.
+std::vector<Copying> pack(Lowering &lowering, Scope &scope, const Step &step);
+
+} // namespace looptile

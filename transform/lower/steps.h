@@ -1,0 +1,55 @@
+// From the steps of a plan to loops.
+//
+// A loop inside a register tile is cut in three: the core, where whole tiles run with no test, and
+// an edge on each side, where the tile is taken apart. A Register step runs full strips first, then
+// ever narrower ones. No instance runs that the original does not run, so nothing is padded.
+#pragma once
+
+#include "transform/lower/bounds.h"
+#include "transform/lower/tile/writer.h"
+
+namespace looptile {
+
+class StepLowering {
+public:
+  explicit StepLowering(Lowering &lowering)
+      : lowering_(lowering), code_(lowering.code), writer_(lowering) {}
+
+  // Throws the Refusal "plan" for steps that are legal but cannot be built.
+  void lower(const Step &step, Scope scope);
+
+private:
+  using Arrays = std::set<int>;
+  struct Shape {
+    int64_t copies;
+    int lanes;
+    int64_t width() const { return copies * lanes; }
+  };
+
+  void lower_placed(const Step &step, Scope scope, const Arrays &fresh);
+  void lower_released(const Step &step, Scope scope, const Names &axes);
+  void lower_define(const Step &step, Scope scope);
+  void lower_split(const Step &step, const Scope &scope);
+  void lower_sequence(const Step &step, Scope scope, const Arrays &fresh);
+  size_t lower_interleaved(const Step &sequence, size_t first, const Scope &scope);
+  void lower_run(const Step &step, Scope scope, const Arrays &fresh);
+  void lower_tile(const Step &step, Scope scope);
+  void lower_loop(const Step &step, Scope scope, const Arrays &fresh);
+  bool lower_part_by_part(const Step &step, const Scope &scope);
+  void lower_edge(const Step &step, Scope scope, const Affine &low, const Affine &high);
+  void lower_core(const Step &step, Scope scope, const Range &range, const Arrays &fresh);
+  void lower_strips(const Step &step, const Scope &scope, const Range &range, const Expr &last);
+  void lower_strip(const Step &step, Scope scope, const Range &range, Shape shape);
+  std::vector<Shape> shapes_of(const Step &step, const Scope &scope) const;
+
+  void if_then(const Expr &condition, const CodeBuilder::Body &body,
+               const CodeBuilder::Body &otherwise = {});
+  void with_pins(const Scope &seen, Scope &scope, const Arrays &fresh,
+                 const CodeBuilder::Body &body);
+
+  Lowering &lowering_;
+  CodeBuilder &code_;
+  TileWriter writer_;
+};
+
+} // namespace looptile

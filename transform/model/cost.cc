@@ -1,0 +1,159 @@
+#include "transform/model/cost.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace looptile {
+namespace {
+
+constexpr double row_copy_cycles = 12;
+
+// A step's cost, and the data of one run of it.
+struct Weighed {
+  Cost cost;
+  Footprint footprint;
+};
+
+std::vector<Profile> profiles_of(const std::vector<StatementShape> &shapes, const Sizes &sizes,
+                                 int sample_count) {
+  std::vector<Profile> profiles;
+  profiles.reserve(shapes.size());
+  for (const StatementShape &shape : shapes) profiles.emplace_back(shape, sizes, sample_count);
+  return profiles;
+}
+
+class Weigher {
+public:
+  explicit Weigher(const Machine &machine)
+      : machine_(machine), levels_(std::min(machine.caches.size(), most_cache_levels)) {}
+
+  Weighed weigh(const Step &step, Site site) const {
+    if (site.statements().empty()) return {};
+    if (step.kind == Step::Define) {
+      site.enter(step);
+      return weigh(step.child(), std::move(site));
+    }
+    Footprint footprint = footprint_of(site, machine_);
+    double runs = site.statements().at(site.heaviest()).runs();
+    std::array<double, most_cache_levels> usable{};
+    for (size_t level = 0; level < levels_; level++)
+      usable[level] = usable_bytes(site, machine_.caches[level]);
+
+    Weighed inside = weigh_parts(step, std::move(site));
+    // A loop keeps its data from one iteration to the next if one iteration's data fits.
+    double room = step.iterates()          ? inside.footprint.room
+                  : step.kind == Step::Run ? 0
+                                           : footprint.room;
+    Cost &cost = inside.cost;
+    for (size_t level = 0; level < levels_; level++) {
+      double kept = std::clamp((most_cache_share - room / usable[level]) /
+                                   (most_cache_share - least_cache_share),
+                               0.0, 1.0);
+      Cost once;
+      add_traffic(once, level, footprint, runs);
+      cost.misses[level] += kept * (once.misses[level] - cost.misses[level]);
+      cost.fill_cycles[level] += kept * (once.fill_cycles[level] - cost.fill_cycles[level]);
+    }
+    return {cost, footprint};
+  }
+
+private:
+  void add_traffic(Cost &cost, size_t level, const Footprint &footprint, double runs) const {
+    const Cache &cache = machine_.caches[level];
+    cost.misses[level] += runs * footprint.bytes / cache.line;
+    cost.fill_cycles[level] += runs * footprint.effort / cache.fill_bytes_per_cycle;
+  }
+
+  // Its footprint is that of the only child, if there is one.
+  Weighed weigh_parts(const Step &step, Site site) const {
+    Weighed all;
+    if (step.kind == Step::Run) {
+      TileCost tile = tile_cost(site.statements().at(step.statement), machine_);
+      all.cost = {tile.cycles, tile.accesses, {}, {}, static_cast<double>(tile.copies)};
+    } else if (step.kind == Step::Sequence) {
+      for (const Step &child : step.children)
+        all.cost += weigh(child, site.only(statements_of(child))).cost;
+    } else if (step.kind == Step::Split) {
+      auto [first, second] = site.split(step.condition);
+      all.cost = weigh(step.children[0], first.only(statements_of(step.children[0]))).cost;
+      all.cost += weigh(step.children[1], second.only(statements_of(step.children[1]))).cost;
+    } else {
+      Cost copying = step.kind == Step::Pack ? packing_cost(step, site) : Cost();
+      site.enter(step);
+      all = weigh(step.child(), std::move(site));
+      all.cost += copying;
+    }
+    return all;
+  }
+
+  Cost packing_cost(const Step &step, const Site &site) const {
+    Cost cost;
+    Presence reader = site.statements().at(site.heaviest());
+    for (const ReferenceGroup &group : reader.shape().groups) {
+      if (std::none_of(group.members.begin(), group.members.end(),
+                       [&](auto &m) { return m.text == step.reference; }))
+        continue;
+      Footprint source = footprint_of(reader, group, machine_);
+      Row along = reader.coordinate(step.axis).factors;
+      bool transposes = !step.axis.empty() && dot(group.subscripts.back(), along) == 0;
+      reader.enter(step);
+      double bytes = footprint_of(reader, group, machine_).bytes;
+      double moves = bytes / std::max(group.bytes, machine_.vector_bytes), runs = reader.runs();
+      double rows = (source.bytes - bytes) / machine_.caches.front().line + 1;
+      // Nothing overlaps with the wait for a copy's source.
+      double waiting =
+          source.bytes / machine_.caches[std::min<size_t>(1, levels_ - 1)].fill_bytes_per_cycle;
+      cost.core_cycles =
+          runs * (moves * (transposes ? 4 : 1.5) + rows * row_copy_cycles + waiting / 2);
+      cost.accesses = runs * 2 * moves;
+      cost.code_size = 4;
+      for (size_t level = 0; level < levels_; level++) add_traffic(cost, level, source, runs);
+      break;
+    }
+    return cost;
+  }
+
+  const Machine &machine_;
+  size_t levels_;
+};
+
+} // namespace
+
+// The caches fill while the core works, but not perfectly.
+double Cost::cycles() const {
+  double longest = core_cycles, sum = core_cycles;
+  for (double cycles : fill_cycles) {
+    longest = std::max(longest, cycles);
+    sum += cycles;
+  }
+  constexpr double exposed_share = 0.2;
+  return longest + exposed_share * (sum - longest);
+}
+
+Cost &Cost::operator+=(const Cost &other) {
+  core_cycles += other.core_cycles;
+  accesses += other.accesses;
+  code_size += other.code_size;
+  for (size_t level = 0; level < most_cache_levels; level++) {
+    misses[level] += other.misses[level];
+    fill_cycles[level] += other.fill_cycles[level];
+  }
+  return *this;
+}
+
+Model::Model(const std::vector<StatementShape> &shapes, const Sizes &sizes, int sample_count)
+    : profiles_(profiles_of(shapes, sizes, sample_count)), root_(profiles_) {}
+
+std::vector<StatementShape> shapes_of(const Nest &nest, const Machine &machine) {
+  std::vector<StatementShape> shapes;
+  shapes.reserve(nest.statements.size());
+  for (const Statement &statement : nest.statements)
+    shapes.emplace_back(nest, statement, nest.semantics.contract && machine.has_fma);
+  return shapes;
+}
+
+Cost cost_of(const Step &step, const Site &site, const Machine &machine) {
+  return Weigher(machine).weigh(step, site.only(statements_of(step))).cost;
+}
+
+} // namespace looptile

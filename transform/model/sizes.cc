@@ -1,0 +1,125 @@
+#include "transform/model/sizes.h"
+
+#include <algorithm>
+
+namespace looptile {
+namespace {
+
+bool is_subscript_of(const Expr &cell, const std::string &counter) {
+  const std::vector<Affine> &subscripts = cell->access.subscripts;
+  return std::any_of(subscripts.begin(), subscripts.end(),
+                     [&](auto &s) { return s.mentions(counter); });
+}
+
+// The counters of a sum that slide along another counter in one subscript, as j in out[i] +=
+// in[i+j].
+Names sliding_counters(const Nest &nest, const Statement &statement) {
+  Names counters = nest.counter_set(statement), sliding;
+  for (const Expr &read : statement.reads())
+    for (const Affine &subscript : read->access.subscripts) {
+      Names summed;
+      bool has_output = false;
+      for (const auto &term : subscript.terms()) {
+        if (!counters.count(term.first)) continue;
+        if (is_subscript_of(statement.target, term.first))
+          has_output = true;
+        else
+          summed.insert(term.first);
+      }
+      if (has_output) sliding.merge(summed);
+    }
+  return sliding;
+}
+
+// Whether the outermost loop goes over the same data again and again.
+bool counts_steps(const Nest &nest, const Statement &statement) {
+  const std::string &counter = nest.loops[statement.loops.front()].counter;
+  auto moves = [&](const Expr &cell) {
+    return nest.array_of(cell).kind == Array::Memory && is_subscript_of(cell, counter);
+  };
+  std::vector<Expr> reads = statement.reads();
+  return statement.loops.size() > 1 && !moves(statement.target) &&
+         std::none_of(reads.begin(), reads.end(), moves);
+}
+
+} // namespace
+
+void SizeGuess::read_roles(const Nest &nest, const Statement &statement) {
+  Names sliding = sliding_counters(nest, statement);
+  std::vector<std::string> counters = nest.counters(statement);
+  for (const Affine &constraint : statement.domain.constraints()) {
+    auto bounded = std::find_if(counters.rbegin(), counters.rend(),
+                                [&](auto &counter) { return constraint.mentions(counter); });
+    if (bounded == counters.rend()) continue;
+    bool is_time = *bounded == counters.front() && counts_steps(nest, statement);
+    Role role = sliding.count(*bounded) ? sliding.size() > 1 ? Role::Window : Role::Filter
+                : is_time               ? Role::Steps
+                                        : Role::Size;
+    for (const auto &[name, factor] : constraint.terms())
+      if (factor > 0 && roles_.count(name)) roles_[name] = std::max(roles_[name], role);
+  }
+}
+
+SizeGuess::SizeGuess(const Nest &nest) {
+  for (const std::string &name : nest.parameters) roles_[name] = Role::Offset;
+  size_t deepest = 0;
+  for (const Statement &statement : nest.statements)
+    deepest = std::max(deepest, statement.loops.size());
+  // The deepest statements say most: a padding test elsewhere may mention any parameter.
+  for (size_t depth = deepest; depth > 0; depth--) {
+    std::map<std::string, Role> settled = roles_;
+    for (const Statement &statement : nest.statements)
+      if (statement.loops.size() == depth) read_roles(nest, statement);
+    for (const auto &[name, role] : settled)
+      if (role != Role::Offset) roles_[name] = role;
+  }
+
+  order_.assign(nest.parameters.begin(), nest.parameters.end());
+  std::stable_sort(order_.begin(), order_.end(),
+                   [&](auto &a, auto &b) { return roles_[a] > roles_[b]; });
+  allowed_.resize(order_.size());
+  Polyhedron context = nest.context;
+  for (size_t last = order_.size(); last-- > 0;) {
+    allowed_[last] = context;
+    context = context.shadow({order_[last]});
+  }
+}
+
+Sizes SizeGuess::at(int64_t scale, const Sizes &chosen) const {
+  const std::map<Role, int64_t> typical{{Role::Offset, 1},
+                                        {Role::Window, 5},
+                                        {Role::Filter, 200},
+                                        {Role::Steps, 64},
+                                        {Role::Size, scale}};
+  Sizes sizes;
+  for (size_t next = 0; next < order_.size(); next++) {
+    const std::string &name = order_[next];
+    Role role = roles_.at(name);
+    int64_t wanted = role == Role::Steps ? typical.at(role) : std::min(typical.at(role), scale);
+    sizes[name] =
+        nearest_allowed(allowed_[next], name, chosen.count(name) ? chosen.at(name) : wanted, sizes);
+  }
+  return sizes;
+}
+
+Names SizeGuess::counts() const {
+  Names names;
+  for (const auto &[name, role] : roles_)
+    if (role != Role::Offset) names.insert(name);
+  return names;
+}
+
+int64_t nearest_allowed(const Polyhedron &constraints, const std::string &name, int64_t value,
+                        const Sizes &others) {
+  for (const Affine &constraint : constraints.constraints()) {
+    int64_t factor = constraint.coefficient(name), rest = constraint.constant();
+    for (const auto &[other, coefficient] : constraint.terms())
+      if (other != name && others.count(other))
+        rest = checked_add(rest, checked_multiply(coefficient, others.at(other)));
+    if (factor > 0) value = std::max(value, -floor_divide(rest, factor));
+    if (factor < 0) value = std::min(value, floor_divide(rest, -factor));
+  }
+  return value;
+}
+
+} // namespace looptile

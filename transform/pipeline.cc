@@ -1,0 +1,170 @@
+#include "transform/pipeline.h"
+
+#include "transform/explain.h"
+#include "transform/lower/guard.h"
+#include "transform/lower/lower.h"
+#include "transform/plan/summary.h"
+#include "transform/print_c.h"
+#include "transform/reshape/reshape.h"
+
+#include <algorithm>
+
+namespace looptile {
+namespace {
+
+// In the units of WorkBudget; each is some seconds.
+constexpr uint64_t search_budget = 6'000'000;
+constexpr uint64_t lowering_budget = 4'000'000;
+// The model errs, so a plan must promise this share of the original's cost or less.
+constexpr double worthwhile_cost = 0.8;
+// Of the ranked plans in a row, where lowering turns one down.
+constexpr size_t most_attempts = 6;
+
+size_t outermost_loops(const Nest &nest) {
+  std::set<int> loops;
+  for (const Statement &statement : nest.statements)
+    if (!statement.loops.empty()) loops.insert(statement.loops.front());
+  return loops.size();
+}
+
+class Pipeline {
+public:
+  Pipeline(const Nest &lifted, const Request &request, Outcome &outcome)
+      : lifted_(lifted), request_(request), outcome_(outcome), ranking_(lifted, request) {}
+
+  void run() {
+    if (request_.plans_wanted > 0) list_plans();
+    if (request_.plan == "none") throw Refusal{"none", "its plan is 'none'"};
+    if (request_.plan) {
+      try {
+        return build(parse_plan(*request_.plan));
+      } catch (const Refusal &refusal) {
+        outcome_.plan_problem = refusal.reason;
+      }
+    }
+    build_ranked();
+  }
+
+private:
+  void check(const Plan &plan) {
+    WorkBudget budget("the legality check", lowering_budget);
+    Subject &subject = ranking_.subject(plan.reshapes);
+    for (const Arm &arm : plan.arms) check_arm(subject.nest(), subject.dependences(), arm);
+  }
+
+  // Checks the plan, whatever made it, and lowers it.
+  void build(const Plan &plan) {
+    check(plan);
+    WorkBudget budget("lowering", lowering_budget);
+    Subject &subject = ranking_.subject(plan.reshapes);
+    outcome_.code = lower(lifted_, subject.nest(), plan, request_.machine);
+
+    Summary summary = summarise(subject.nest(), plan);
+    outcome_.plan = print_plan(plan);
+    outcome_.summary = summary.text;
+    outcome_.rewrites.assign(summary.rewrites.begin(), summary.rewrites.end());
+    if (!request_.explain) return;
+    std::vector<Expr> outputs;
+    for (const Output &output : lifted_.outputs)
+      outputs.push_back(symbol(output.value->type, output.name));
+    WorkBudget for_ranking("the search", search_budget);
+    outcome_.explanation = explain_nest(lifted_, subject) + explain_ranking(ranking_, subject) +
+                           explain_plan(subject, plan) + "The new code:\n" +
+                           print_c(*outcome_.code, "nest", outputs);
+  }
+
+  void build_ranked() {
+    const std::vector<Entry> &entries = ranking_.entries();
+    if (entries.empty())
+      throw Refusal{"no-plan", "it has nothing to do, or every plan for it is disabled"};
+    const Entry &best = entries.front();
+    if (outermost_loops(lifted_) > 1 && !summarise(best.subject->nest(), best.plan()).joins_nests) {
+      outcome_.ranking.clear();
+      throw Refusal{"apart", "its loops gain nothing from each other"};
+    }
+    bool is_picked = request_.variant.value_or(0) != 0;
+    for (size_t attempt = 0;; attempt++) {
+      const Entry &entry = entries[(request_.variant.value_or(0) + attempt) % entries.size()];
+      if (!is_picked && !request_.stress && entry.score > worthwhile_cost) {
+        if (request_.explain)
+          outcome_.explanation =
+              explain_nest(lifted_, *entry.subject) + explain_ranking(ranking_, *entry.subject);
+        throw Refusal{"no-gain", "no plan is expected to beat GCC's own code",
+                      "looptile-tune can time the plans"};
+      }
+      try {
+        return build(ranking_.for_all_sizes(entry, is_picked));
+      } catch (const Refusal &refusal) {
+        if (refusal.name != "plan" || attempt + 1 == std::min(most_attempts, entries.size())) throw;
+      }
+    }
+  }
+
+  void list_plans() {
+    // Legality does not depend on sizes, so one check serves all the plans of a shape.
+    std::map<std::string, bool> is_legal;
+    for (const Entry &entry : ranking_.entries()) {
+      if (outcome_.ranking.size() == request_.plans_wanted) break;
+      auto [shape, is_new] = is_legal.try_emplace(
+          print_plan({entry.subject->reshapes(), {{{}, without_sizes(entry.root)}}}));
+      try {
+        if (is_new) check(entry.plan());
+        shape->second |= is_new;
+      } catch (const Refusal &) {
+        continue;
+      }
+      if (shape->second)
+        outcome_.ranking.push_back(
+            {print_plan(ranking_.for_all_sizes(entry, !outcome_.ranking.empty())), entry.score});
+    }
+  }
+
+  static Step without_sizes(Step step) {
+    step.size = 1;
+    for (Step &child : step.children) child = without_sizes(std::move(child));
+    return step;
+  }
+
+  const Nest &lifted_;
+  const Request &request_;
+  Outcome &outcome_;
+  Ranking ranking_;
+};
+
+} // namespace
+
+const std::vector<std::string> &rewrite_names() {
+  static const std::vector<std::string> names = [] {
+    std::vector<std::string> all{"register-tiling", "vectorisation", "cache-tiling", "packing",
+                                 "interchange",     "splitting",     "skewing",      "diophantine",
+                                 "time-tiling",     "speculation",   "fusion",       "regrouping"};
+    all.insert(all.end(), reshape_names().begin(), reshape_names().end());
+    return all;
+  }();
+  return names;
+}
+
+Outcome optimise(const Nest &nest, const Request &request) {
+  Outcome outcome;
+  outcome.plan = "none";
+  try {
+    WorkBudget budget("the search", search_budget);
+    if (nest.early_exit) throw Refusal{"early-exit", "data may end its outermost loop early"};
+    Nest lifted = assuming_work(nest);
+    // A nest that no guard can protect is refused before any search.
+    CodeBuilder unused;
+    require_no_overlap(lifted, unused);
+    Pipeline(lifted, request, outcome).run();
+  } catch (const Refusal &refusal) {
+    outcome.code.reset();
+    outcome.refusal = refusal;
+    // A plan for the whole has weighed the plans for its inner loops too.
+    outcome.try_parts =
+        refusal.name == "no-gain" || refusal.name == "none" ? outermost_loops(nest) > 1 : true;
+    if (request.explain && outcome.explanation.empty())
+      outcome.explanation = "The nest:\n" + describe(nest);
+  }
+  return outcome;
+}
+
+} // namespace looptile

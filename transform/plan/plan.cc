@@ -1,0 +1,109 @@
+#include "transform/plan/plan.h"
+
+namespace looptile {
+namespace {
+
+// `k<i.lo`, `n>=8`: no side has a negative term.
+std::string print_constraint(const Affine &constraint) {
+  Affine smaller;
+  for (const auto &[name, factor] : constraint.terms())
+    if (factor < 0) smaller += Affine::symbol(name, -factor);
+  Affine larger = constraint + smaller;
+  if (smaller.is_constant())
+    return larger.linear_part().str() + ">=" + std::to_string(-larger.constant());
+  if (larger.constant() == -1) return smaller.str() + "<" + larger.linear_part().str();
+  return smaller.str() + "<=" + larger.str();
+}
+
+std::string print_condition(const Polyhedron &condition) {
+  std::string text;
+  for (const Affine &constraint : condition.constraints())
+    text += (text.empty() ? "" : "&") + print_constraint(constraint);
+  return "(" + text + ")";
+}
+
+std::string print_children(const Step &step) {
+  std::string text;
+  for (const Step &child : step.children) text += (text.empty() ? "" : ";") + print_step(child);
+  return "[" + text + "]";
+}
+
+} // namespace
+
+std::string print_token(const Step &step) {
+  std::string statement = "S" + std::to_string(step.statement), size = std::to_string(step.size);
+  switch (step.kind) {
+  case Step::Loop: return step.axis;
+  case Step::Tile: return step.axis + "/" + size;
+  case Step::Register:
+    return step.axis + "*" + size + (step.lanes > 1 ? "v" + std::to_string(step.lanes) : "");
+  case Step::Define:
+    return (step.statement == Step::every_statement ? "" : statement + ".") + step.axis + "=" +
+           step.value.str();
+  case Step::Pack: return "+" + step.reference + (step.axis.empty() ? "" : "/" + step.axis);
+  case Step::Split: return "if" + print_condition(step.condition) + print_children(step);
+  case Step::Sequence: return print_children(step);
+  case Step::Run: return statement;
+  }
+  return {};
+}
+
+Step Step::pack(const std::string &reference, const std::string &panel_axis) {
+  Step step{Pack, panel_axis};
+  step.reference = reference;
+  return step;
+}
+
+Step Step::split(const Polyhedron &condition, Step first, Step second) {
+  Step step{Split};
+  step.condition = condition;
+  step.children.push_back(std::move(first));
+  step.children.push_back(std::move(second));
+  return step;
+}
+
+Step Step::sequence(std::vector<Step> children) {
+  if (children.size() == 1) return std::move(children.front());
+  Step step;
+  step.children = std::move(children);
+  return step;
+}
+
+Step nested(std::vector<Step> outer, Step inner) {
+  for (auto step = outer.rbegin(); step != outer.rend(); ++step) {
+    step->children.clear();
+    step->children.push_back(std::move(inner));
+    inner = std::move(*step);
+  }
+  return inner;
+}
+
+void visit(const Step &root, const std::function<void(const Step &)> &visitor) {
+  visitor(root);
+  for (const Step &child : root.children) visit(child, visitor);
+}
+
+std::set<int> statements_of(const Step &root) {
+  std::set<int> statements;
+  visit(root, [&](const Step &step) {
+    if (step.kind == Step::Run) statements.insert(step.statement);
+  });
+  return statements;
+}
+
+std::string print_step(const Step &root) {
+  return print_token(root) + (root.kind < Step::Split ? "," + print_step(root.child()) : "");
+}
+
+std::string print_plan(const Plan &plan) {
+  std::string text = "v1:";
+  for (const std::string &name : plan.reshapes) text += name + "!";
+  for (const Arm &arm : plan.arms) {
+    if (&arm != &plan.arms.front()) text += "|";
+    if (!arm.condition.is_universe()) text += "?" + print_condition(arm.condition) + ",";
+    text += print_step(arm.root);
+  }
+  return text;
+}
+
+} // namespace looptile

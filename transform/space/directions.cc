@@ -1,0 +1,185 @@
+#include "transform/space/directions.h"
+
+#include <algorithm>
+
+namespace looptile {
+namespace {
+
+unsigned signs_of(const Polyhedron &pairs, const Affine &distance) {
+  unsigned signs = (pairs.implies(distance) ? 0U : Direction::Backward) |
+                   (pairs.implies(-distance) ? 0U : Direction::Forward);
+  bool may_be_level = signs == 0 || !(pairs.implies(distance - 1) ||
+                                      Polyhedron(pairs).add_equal(distance, 0).is_empty());
+  return signs | (may_be_level ? Direction::Level : 0U);
+}
+
+} // namespace
+
+Directions directions_of(const Zone &zone, const std::vector<std::string> &axes) {
+  Directions directions;
+  std::set<std::tuple<int, int, Dependence::Kind, Expr, std::vector<unsigned>>> seen;
+  for (const Dependence &dependence : zone.order.open()) {
+    Direction direction{
+        dependence.source, dependence.sink, dependence.kind, {}, dependence.reorderable, {}};
+    if (dependence.kind == Dependence::Flow) direction.sink_cell = dependence.sink_cell;
+    for (const std::string &axis : axes)
+      direction.signs.push_back(signs_of(dependence.pairs, zone.order.distance(dependence, axis)));
+    if (seen.emplace(direction.source, direction.sink, direction.kind, direction.sink_cell,
+                     direction.signs)
+            .second)
+      directions.push_back(std::move(direction));
+  }
+  return directions;
+}
+
+bool may_point(const Directions &directions, size_t axis, Direction::Sign sign) {
+  return std::any_of(directions.begin(), directions.end(), [&](const Direction &direction) {
+    return !direction.reorderable && (direction.signs[axis] & sign) != 0;
+  });
+}
+
+std::vector<std::set<int>> components_of(const std::set<int> &statements,
+                                         const Directions &directions) {
+  if (statements.size() == 1) return {statements};
+  std::map<int, std::set<int>> before; // all that a statement waits for, itself included
+  for (int statement : statements) before[statement] = {statement};
+  for (const Direction &direction : directions) before[direction.sink].insert(direction.source);
+  for (int middle : statements)
+    for (auto &[statement, earlier] : before)
+      if (statement != middle && earlier.count(middle))
+        earlier.insert(before[middle].begin(), before[middle].end());
+
+  std::vector<std::set<int>> components;
+  std::set<int> done;
+  while (done.size() < statements.size())
+    for (int statement : statements) {
+      std::set<int> waiting;
+      for (int earlier : before[statement])
+        if (!done.count(earlier)) waiting.insert(earlier);
+      auto waits_back = [&](int earlier) { return before[earlier].count(statement); };
+      if (waiting.empty() || !std::all_of(waiting.begin(), waiting.end(), waits_back)) continue;
+      done.insert(waiting.begin(), waiting.end());
+      components.push_back(std::move(waiting));
+      break;
+    }
+  return components;
+}
+
+Arranger::Arranger(const Frame &frame)
+    : frame_(frame), directions_(directions_of(frame.zone, frame.axes)) {}
+
+size_t Arranger::index_of(const std::string &axis) const {
+  return std::find(frame_.axes.begin(), frame_.axes.end(), axis) - frame_.axes.begin();
+}
+
+Arranger::State Arranger::State::only(const std::set<int> &kept) const {
+  State result{kept, {}, entered, unrolled, vector};
+  for (const Direction &direction : directions)
+    if (kept.count(direction.source) && kept.count(direction.sink))
+      result.directions.push_back(direction);
+  return result;
+}
+
+bool Arranger::needs(int statement, unsigned entered, size_t axis) const {
+  auto [answer, is_new] = needs_.try_emplace({statement, entered, axis});
+  if (!is_new) return answer->second;
+  const Zone &zone = frame_.zone;
+  std::vector<Affine> known;
+  for (const std::string &fixed : zone.fixed)
+    known.push_back(zone.order.coordinate(statement, fixed));
+  for (size_t other = 0; other < frame_.axes.size(); other++)
+    if ((entered >> other & 1U) != 0)
+      known.push_back(zone.order.coordinate(statement, frame_.axes[other]));
+  return answer->second =
+             is_independent(zone.order.coordinate(statement, frame_.axes[axis]), known,
+                            zone.nest().counter_set(zone.nest().statements[statement]));
+}
+
+bool Arranger::finish(const State &state, std::vector<Step> &sequence) {
+  for (const Direction &direction : state.directions) {
+    if (direction.reorderable || direction.source != direction.sink ||
+        direction.kind == Dependence::Anti)
+      continue;
+    bool is_same_copy = true, crosses_lanes = false;
+    for (size_t axis = 0; axis < direction.signs.size(); axis++) {
+      if ((state.unrolled >> axis & 1U) != 0)
+        is_same_copy &= (direction.signs[axis] & Direction::Level) != 0;
+      if ((state.vector >> axis & 1U) != 0)
+        crosses_lanes = (direction.signs[axis] & Direction::Forward) != 0;
+    }
+    if (is_same_copy && crosses_lanes) return false;
+  }
+  for (const std::set<int> &component : components_of(state.statements, state.directions)) {
+    if (component.size() > 1) return false;
+    sequence.push_back(Step::run(*component.begin()));
+  }
+  return true;
+}
+
+bool Arranger::enter(Steps step, Steps end, State state, std::vector<Step> &sequence) const {
+  Directions &directions = state.directions;
+  if (step->kind == Step::Pack) {
+    for (const Direction &direction : directions)
+      if (direction.sink_cell &&
+          reference_text(frame_.zone.nest(), direction.sink_cell) == step->reference)
+        return false;
+  } else {
+    size_t axis = index_of(step->axis);
+    if (may_point(directions, axis, Direction::Backward)) return false;
+    if (step->kind != Step::Tile) state.entered |= 1U << axis;
+    if (step->kind == Step::Register)
+      (step->lanes > 1 ? state.vector : state.unrolled) |= 1U << axis;
+    if (step->kind == Step::Loop) {
+      auto is_carried = [&](const Direction &d) { return (d.signs[axis] & Direction::Level) == 0; };
+      directions.erase(std::remove_if(directions.begin(), directions.end(), is_carried),
+                       directions.end());
+      for (Direction &direction : directions) direction.signs[axis] = Direction::Level;
+    }
+  }
+  std::vector<Step> inside;
+  if (!arrange(step + 1, end, state, inside)) return false;
+  sequence.push_back(*step);
+  sequence.back().children.push_back(Step::sequence(std::move(inside)));
+  return true;
+}
+
+bool Arranger::arrange(Steps step, Steps end, const State &state,
+                       std::vector<Step> &sequence) const {
+  if (step == end) return finish(state, sequence);
+  bool has_main = state.statements.count(frame_.main) != 0;
+  if (step->kind == Step::Pack || step->kind == Step::Tile)
+    return has_main ? enter(step, end, state, sequence) : arrange(step + 1, end, state, sequence);
+
+  size_t axis = index_of(step->axis);
+  struct Group {
+    std::set<int> statements;
+    bool loops;
+  };
+  std::vector<Group> groups;
+  for (std::set<int> &component : components_of(state.statements, state.directions)) {
+    bool loops = std::any_of(component.begin(), component.end(),
+                             [&](int s) { return needs(s, state.entered, axis); });
+    std::set<int> joint = component;
+    if (!groups.empty())
+      joint.insert(groups.back().statements.begin(), groups.back().statements.end());
+    if (!groups.empty() && groups.back().loops == loops &&
+        !(loops && may_point(state.only(joint).directions, axis, Direction::Backward)))
+      groups.back().statements = std::move(joint);
+    else
+      groups.push_back({std::move(component), loops});
+  }
+  return std::all_of(groups.begin(), groups.end(), [&](const Group &group) {
+    State part = state.only(group.statements);
+    return group.loops ? enter(step, end, std::move(part), sequence)
+                       : arrange(step + 1, end, part, sequence);
+  });
+}
+
+std::optional<Step> Arranger::arrange(const std::vector<Step> &steps) const {
+  std::vector<Step> sequence;
+  if (!arrange(steps.begin(), steps.end(), {frame_.zone.statements(), directions_}, sequence))
+    return std::nullopt;
+  return Step::sequence(std::move(sequence));
+}
+
+} // namespace looptile

@@ -1,0 +1,150 @@
+#include "transform/space/recurrences.h"
+
+#include "transform/space/search.h"
+
+#include <algorithm>
+
+namespace looptile {
+namespace {
+
+// The output axis is at least `gap` beyond the sum's in every instance.
+struct Recurrence {
+  std::string output, sum;
+  int64_t gap;
+};
+
+Affine axis(const std::string &name) { return Affine::symbol(name); }
+
+std::vector<Recurrence> recurrences_of(const Frame &frame, const Arranger &arranger) {
+  const Expr &target = frame.statement().target;
+  auto sum = std::find_if(frame.axes.begin(), frame.axes.end(),
+                          [&](auto &a) { return !frame.moves(target, a); });
+  std::vector<Recurrence> found;
+  if (sum == frame.axes.end() || !arranger.may_tile(*sum)) return found;
+  const Ordering &order = frame.zone.order;
+  for (const std::string &output : frame.axes) {
+    if (!frame.moves(target, output) || !arranger.may_tile(output) ||
+        !may_point(arranger.directions(), arranger.index_of(output), Direction::Forward))
+      continue;
+    constexpr int64_t widest_gap = 4;
+    std::optional<int64_t> gap = frame.statement().domain.minimum(
+        order.coordinate(frame.main, output) - order.coordinate(frame.main, *sum));
+    if (gap && std::abs(*gap) <= widest_gap) found.push_back({output, *sum, *gap});
+  }
+  // The axis next to the sum's comes first: past its block, the others may be free too.
+  std::stable_sort(found.begin(), found.end(), [](auto &a, auto &b) { return a.gap < b.gap; });
+  return found;
+}
+
+// All the plans of the heavier branch, each beside the best plan of the other.
+Candidates split(const Zone &zone, const Polyhedron &condition,
+                 const std::function<Candidates(const Zone &)> &plan) {
+  auto [first, second] = zone.split(condition);
+  if (first.statements().empty() || second.statements().empty()) return plan(zone);
+  Candidates early = plan(first), late = plan(second), both;
+  if (early.empty() || late.empty()) return {};
+  bool varies_first = first.site.instances() > second.site.instances();
+  for (const Candidate &varied : varies_first ? early : late) {
+    const Candidate &a = varies_first ? varied : early.front(),
+                    &b = varies_first ? late.front() : varied;
+    Cost cost = a.cost;
+    cost += b.cost;
+    both.push_back({Step::split(condition, a.root, b.root), cost, a.score + b.score});
+  }
+  return both;
+}
+
+bool waits_along(const Zone &zone, const std::string &output) {
+  return may_point(directions_of(zone, {output}), 0, Direction::Forward);
+}
+
+Candidates split_beyond_tile(const Zone &zone, const std::vector<Recurrence> &recurrences,
+                             size_t next) {
+  if (next == recurrences.size()) return search(zone);
+  auto rest = [&](const Zone &branch) { return split_beyond_tile(branch, recurrences, next + 1); };
+  const Recurrence &r = recurrences[next];
+  if (!waits_along(zone, r.output)) return rest(zone);
+  return split(zone, {axis(high_end(r.sum)) - axis(r.output) + std::max<int64_t>(r.gap - 1, 0)},
+               rest);
+}
+
+// The first few of `inside` under a tile of each size. Only the first size was searched, but
+// legality does not depend on it.
+Candidates under_tiles(const Zone &zone, const std::string &tiled,
+                       const std::vector<int64_t> &sizes, Candidates inside) {
+  inside.resize(std::min<size_t>(inside.size(), zone.is_main ? 12 : 1));
+  Candidates found;
+  for (const Candidate &candidate : inside)
+    for (int64_t size : sizes)
+      found.push_back(zone.candidate(nested({Step::tile(tiled, size)}, candidate.root)));
+  return found;
+}
+
+Zone inside_block(const Zone &zone, const Step &tile) {
+  Zone block = zone.inside({tile});
+  block.blockings++;
+  return block;
+}
+
+} // namespace
+
+Candidates blocked_recurrences(const Frame &frame, const Arranger &arranger) {
+  const Zone &zone = frame.zone;
+  const Machine &machine = zone.space->machine();
+  std::vector<Recurrence> recurrences = recurrences_of(frame, arranger);
+  if (recurrences.empty() || zone.blockings > 1) return {};
+  const Expr &target = frame.statement().target;
+
+  if (zone.blockings == 0) {
+    // As deep as a product's tile, for which a strip of eight rows fills half of L1, or less.
+    int64_t depth =
+        std::max<int64_t>(machine.caches.front().size / (16 * target->type.bytes()) / 4, 8);
+    std::vector<int64_t> sizes{3 * depth, 2 * depth, 4 * depth, 3 * depth / 2};
+    const std::string &sum = recurrences.front().sum;
+    Zone block = inside_block(zone, Step::tile(sum, sizes.front()));
+    return under_tiles(zone, sum, sizes, split_beyond_tile(block, recurrences, 0));
+  }
+
+  // A second level pays only for a panel, which is long in some other direction.
+  constexpr double least_share = 0.02;
+  if (recurrences.size() > 1 || zone.site.instances() < least_share * zone.space->instances)
+    return {};
+  const Recurrence &r = recurrences.front();
+  bool is_row = frame.spacing(target, r.output) == target->type.bytes();
+  int64_t size = is_row ? std::max(8, 2 * machine.vector_bytes / target->type.bytes())
+                        : machine.float_registers / 4;
+  Zone block = inside_block(zone, Step::tile(r.output, size));
+  Polyhedron is_ready{axis(low_end(r.output)) - axis(r.sum) - std::max<int64_t>(r.gap, 1)};
+  return under_tiles(zone, r.output, {size}, split(block, is_ready, search));
+}
+
+Candidates split_at_pivots(const Frame &frame, const Arranger &arranger) {
+  const Zone &zone = frame.zone;
+  const Expr &target = frame.statement().target;
+  auto row = std::find_if(frame.axes.begin(), frame.axes.end(), [&](auto &a) {
+    return frame.spacing(target, a) == target->type.bytes();
+  });
+  if (row == frame.axes.end() || zone.blockings > 0 || !arranger.may_tile(*row)) return {};
+  for (const std::string &pivot : zone.fixed)
+    for (const Dependence &dependence : zone.order.open()) {
+      Polyhedron along =
+          Polyhedron(dependence.pairs).add(zone.order.distance(dependence, *row) - 1);
+      if (dependence.kind != Dependence::Flow || dependence.reorderable || along.is_empty())
+        continue;
+      Affine apart = zone.order.source_coordinate(dependence, *row) -
+                     zone.order.source_coordinate(dependence, pivot);
+      std::optional<int64_t> shift = along.minimum(apart);
+      if (!shift || shift != along.maximum(apart)) continue;
+
+      Zone cut = zone;
+      cut.blockings = 2;
+      Affine beyond = axis(*row) - axis(pivot) - *shift;
+      Candidates found = split(
+          cut, {-beyond - 1}, [&](const Zone &branch) { return split(branch, {-beyond}, search); });
+      for (Candidate &candidate : found) candidate = zone.candidate(std::move(candidate.root));
+      return found;
+    }
+  return {};
+}
+
+} // namespace looptile

@@ -1,0 +1,280 @@
+#include "transform/space/register_tiles.h"
+
+#include "transform/lower/tile/memory.h"
+
+#include <algorithm>
+
+namespace looptile {
+namespace {
+
+// A tile may ask for a little more than the register file, since the terms are estimates.
+constexpr double most_register_share = 1.2;
+constexpr int most_unrolled_rows = 12;
+
+using Axis = std::optional<std::string>;
+
+struct Ranked {
+  Kernel kernel;
+  double core, total;
+};
+
+class Enumeration {
+public:
+  Enumeration(const Frame &frame, const Arranger &arranger)
+      : frame_(frame), arranger_(arranger), space_(*frame.zone.space),
+        target_(frame.statement().target) {
+    for (const std::string &axis : frame.axes)
+      (frame.moves(target_, axis) ? outputs_ : sums_).push_back(axis);
+    int widest = 1;
+    bool may_be_vector = space_.allows("vectorisation");
+    for (const auto &entry : frame.zone.site.statements()) {
+      const Presence &presence = entry.second;
+      // The code before and after a long sum may take several registers for one vector.
+      if (8 * presence.instances >= frame.zone.site.statements().at(frame.main).instances)
+        widest = std::max(widest, presence.shape().widest_bytes);
+      may_be_vector &= presence.shape().may_be_vector;
+    }
+    lanes_ = may_be_vector ? std::max(1, space_.machine().vector_bytes / widest) : 1;
+  }
+
+  std::vector<Kernel> kernels() {
+    std::vector<Axis> unrolled{std::nullopt};
+    if (space_.allows("register-tiling"))
+      unrolled.insert(unrolled.end(), frame_.axes.begin(), frame_.axes.end());
+    for (const std::string &along : frame_.axes)
+      for (const Axis &across : unrolled) {
+        if (across == along) continue;
+        if (int lanes = lanes_along(along); lanes > 1) add_families(along, lanes, across);
+        // Scalar tiles: for a machine with no vectors, and for recurrences.
+        if (lanes_ == 1 || along == frame_.axes.back() ||
+            frame_.spacing(target_, along) == target_->type.bytes())
+          add_families(along, 1, across);
+      }
+    return best();
+  }
+
+private:
+  int lanes_along(const std::string &axis) const {
+    bool is_sum = std::count(sums_.begin(), sums_.end(), axis) != 0;
+    if (is_sum && !frame_.zone.site.statements().at(frame_.main).shape().is_reorderable) return 1;
+    int lanes = lanes_;
+    while (lanes > extent_of(frame_, axis)) lanes /= 2;
+    return lanes;
+  }
+
+  // Whether some read runs across the lanes but along `axis`.
+  bool transposes(const std::string &along, const std::string &axis) const {
+    std::vector<Expr> reads = frame_.statement().reads();
+    return std::any_of(reads.begin(), reads.end(), [&](const Expr &read) {
+      int64_t size = read->type.bytes(), gap = frame_.spacing(read, along).value_or(INT64_MAX);
+      return std::abs(gap) > size * widest_shuffled_stride && frame_.spacing(read, axis) == size;
+    });
+  }
+
+  // Steps for the axes, in source order, less those of the tile.
+  static std::vector<Step> loops(const std::vector<std::string> &axes, const std::string &along,
+                                 const Axis &across) {
+    std::vector<Step> steps;
+    for (const std::string &axis : axes)
+      if (axis != along && axis != across) steps.push_back(Step::loop(axis));
+    return steps;
+  }
+
+  Step strip(const std::string &axis, int64_t copies, int lanes) const {
+    copies = std::clamp<int64_t>(static_cast<int64_t>(extent_of(frame_, axis)) / lanes, 1, copies);
+    if (!space_.allows("register-tiling")) copies = 1;
+    return copies * lanes == 1 ? Step::loop(axis) : Step::registers(axis, copies, lanes);
+  }
+
+  Kernel kernel(std::vector<Step> outer, const std::string &along, int64_t vectors, int lanes,
+                const Axis &across, int64_t rows, std::vector<Step> inner = {}) const {
+    Kernel result{std::move(outer), {}, std::move(inner)};
+    if (across) result.tile.push_back(strip(*across, rows, 1));
+    result.tile.push_back(strip(along, vectors, lanes));
+    return result;
+  }
+
+  void add_families(const std::string &along, int lanes, const Axis &across) {
+    auto is_output = [&](const std::string &axis) {
+      return std::count(outputs_.begin(), outputs_.end(), axis) != 0;
+    };
+    if (!sums_.empty() && is_output(along) && (!across || is_output(*across)))
+      add_accumulating(along, lanes, across);
+
+    std::vector<Kernel> family;
+    int64_t line = space_.machine().caches.front().line / target_->type.bytes();
+    bool turns = across && lanes > 1 && transposes(along, *across);
+    std::vector<int64_t> all_rows =
+        !across ? std::vector<int64_t>{1} : std::vector<int64_t>{2, 4, 8};
+    if (turns && line > 8) all_rows.push_back(line);
+    for (int64_t rows : all_rows)
+      for (int64_t vectors : {1, 2, 4})
+        if (rows * vectors <= 16 && (lanes > 1 || vectors == 1 || !across))
+          family.push_back(
+              kernel(loops(frame_.axes, along, across), along, vectors, lanes, across, rows));
+    add_family(family);
+  }
+
+  void add_accumulating(const std::string &along, int lanes, const Axis &across) {
+    std::vector<Kernel> family, turned;
+    int registers = space_.machine().float_registers;
+    for (int64_t vectors : {1, 2, 3, 4, 6, 8, 12}) {
+      // The inequality: vectors * rows accumulators, one operand for each vector, and one or two
+      // more.
+      int64_t room = registers - vectors - (space_.machine().has_fma ? 1 : 2);
+      int64_t most = across ? std::min<int64_t>(room / vectors, most_unrolled_rows) : 1;
+      std::set<int64_t> all_rows{most};
+      for (int64_t rows : {4, 6, 8})
+        if (rows < most && 2 * rows * vectors >= room) all_rows.insert(rows);
+      for (int64_t rows : all_rows) {
+        if (across ? rows < 2 : 2 * vectors > registers) continue;
+        family.push_back(kernel(loops(outputs_, along, across), along, vectors, lanes, across, rows,
+                                loops(sums_, {}, {})));
+      }
+    }
+    add_family(family);
+    if (across || lanes == 1 || !transposes(along, sums_.back())) return;
+    int64_t columns = transposed_row_bytes / std::min(target_->type.bytes(), narrowest_read());
+    for (int narrower : {lanes, lanes / 2})
+      for (int64_t vectors : {1, 2})
+        for (int64_t more : {1, 2}) {
+          if (narrower < 2) continue;
+          turned.push_back(kernel(loops(outputs_, along, {}), along, vectors, narrower, {}, 1,
+                                  loops(sums_, {}, {})));
+          turned.back().inner.back() = strip(sums_.back(), columns * more, 1);
+        }
+    add_family(turned);
+  }
+
+  int narrowest_read() const {
+    int bytes = transposed_row_bytes;
+    for (const Expr &read : frame_.statement().reads()) bytes = std::min(bytes, read->type.bytes());
+    return bytes;
+  }
+
+  // The kernels of a family differ only in size, so they are legal or not together.
+  void add_family(const std::vector<Kernel> &family) {
+    std::vector<Ranked> ranked;
+    std::set<std::string> seen;
+    space_.counts.register_tiles += static_cast<int>(family.size());
+    for (const Kernel &kernel : family) {
+      std::optional<Step> plan = arranger_.arrange(kernel.steps());
+      if (!plan) continue;
+      space_.counts.legal_tiles++;
+      if (!seen.insert(print_step(*plan)).second || !fits(kernel)) continue;
+      space_.counts.fitting_tiles++;
+      Candidate plain = frame_.zone.candidate(*plan);
+      ranked.push_back({kernel, core_score(plain.cost), plain.score});
+      std::vector<std::pair<Expr, Step>> reads = packable_reads(frame_, kernel);
+      if (reads.empty()) continue;
+      Site packed = frame_.zone.site;
+      for (const auto &read : reads) packed.enter(read.second);
+      ranked.back().core = core_score(cost_of(*plan, packed, space_.machine()));
+    }
+    std::stable_sort(ranked.begin(), ranked.end(),
+                     [](auto &a, auto &b) { return a.core < b.core; });
+    if (!ranked.empty()) families_.push_back(std::move(ranked));
+  }
+
+  double core_score(Cost cost) const {
+    cost.fill_cycles = {};
+    return space_.request.objective == Objective::L1 ? space_.score(cost) : space_.time_score(cost);
+  }
+
+  bool fits(const Kernel &kernel) const {
+    Presence presence = frame_.zone.site.statements().at(frame_.main);
+    for (const Step &step : kernel.steps()) presence.enter(step);
+    TileCost cost = tile_cost(presence, space_.machine());
+    return cost.copies == 1 ||
+           cost.float_registers() <= most_register_share * space_.machine().float_registers;
+  }
+
+  // The best few of the best few families, and whatever does best with no cache tiles at all.
+  std::vector<Kernel> best() {
+    bool is_wide = frame_.zone.is_main;
+    std::vector<Kernel> kernels;
+    std::stable_sort(families_.begin(), families_.end(),
+                     [](auto &a, auto &b) { return a[0].core < b[0].core; });
+    std::vector<const Ranked *> others;
+    for (size_t family = 0; family < families_.size(); family++) {
+      size_t wanted = !is_wide ? family < 2 : family == 0 ? 3 : family < 4;
+      if (families_[family][0].core > 3 * families_[0][0].core) wanted = 0;
+      for (size_t rank = 0; rank < families_[family].size(); rank++)
+        if (rank < wanted)
+          kernels.push_back(families_[family][rank].kernel);
+        else
+          others.push_back(&families_[family][rank]);
+    }
+    std::stable_sort(others.begin(), others.end(),
+                     [](auto *a, auto *b) { return a->total < b->total; });
+    for (size_t rank = 0; rank < std::min<size_t>(others.size(), is_wide ? 3 : 1); rank++)
+      kernels.push_back(others[rank]->kernel);
+    space_.counts.kept_tiles += static_cast<int>(kernels.size());
+    return kernels;
+  }
+
+  const Frame &frame_;
+  const Arranger &arranger_;
+  Space &space_;
+  Expr target_;
+  std::vector<std::string> outputs_, sums_;
+  int lanes_ = 1;
+  std::vector<std::vector<Ranked>> families_;
+};
+
+} // namespace
+
+std::vector<Step> Kernel::steps() const {
+  std::vector<Step> all = outer;
+  all.insert(all.end(), tile.begin(), tile.end());
+  all.insert(all.end(), inner.begin(), inner.end());
+  return all;
+}
+
+const Step *Kernel::vector_step() const {
+  for (const Step &step : tile)
+    if (step.lanes > 1) return &step;
+  return nullptr;
+}
+
+double extent_of(const Frame &frame, const std::string &axis) {
+  Presence presence = frame.zone.site.statements().at(frame.main);
+  presence.enter(Step::loop(axis));
+  return presence.levels.back().extent;
+}
+
+std::vector<std::pair<Expr, Step>> packable_reads(const Frame &frame, const Kernel &kernel) {
+  std::vector<std::pair<Expr, Step>> reads;
+  if (!frame.zone.space->allows("packing") || !frame.zone.nest().semantics.heap) return reads;
+  const Step *vector = kernel.vector_step();
+  for (const Expr &read : cells_of(frame.statement().value)) {
+    auto moves = [&](const Step &step) { return frame.moves(read, step.axis); };
+    std::vector<Affine> subscripts = frame.subscripts(read);
+    auto is_simple = [&](const Affine &subscript) {
+      auto mentioned = [&](const std::string &axis) { return subscript.mentions(axis); };
+      return std::count_if(frame.axes.begin(), frame.axes.end(), mentioned) <= 1;
+    };
+    std::vector<Step> around = kernel.outer;
+    around.insert(around.end(), kernel.tile.begin(), kernel.tile.end());
+    if (!is_true(read[0]) || is_gathered(read) ||
+        !std::all_of(subscripts.begin(), subscripts.end(), is_simple) ||
+        std::all_of(around.begin(), around.end(), moves) ||
+        std::none_of(kernel.tile.begin(), kernel.tile.end(), moves) ||
+        std::none_of(kernel.inner.begin(), kernel.inner.end(), moves))
+      continue;
+    bool has_panels = vector && moves(*vector);
+    auto follows = [&](const Affine &subscript) {
+      return subscript.coefficient(vector->axis) == 1;
+    };
+    if (!has_panels || std::count_if(subscripts.begin(), subscripts.end(), follows) == 1)
+      reads.emplace_back(read, Step::pack(reference_text(frame.zone.nest(), read),
+                                          has_panels ? vector->axis : ""));
+  }
+  return reads;
+}
+
+std::vector<Kernel> register_tiles(const Frame &frame, const Arranger &arranger) {
+  return Enumeration(frame, arranger).kernels();
+}
+
+} // namespace looptile

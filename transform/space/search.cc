@@ -1,0 +1,232 @@
+#include "transform/space/search.h"
+
+#include "transform/space/axes.h"
+#include "transform/space/cache_tiles.h"
+#include "transform/space/recurrences.h"
+#include "transform/space/strips.h"
+
+#include <algorithm>
+
+namespace looptile {
+namespace {
+
+constexpr size_t most_candidates = 320;
+constexpr size_t most_side_candidates = 4;
+
+Candidates under(const std::vector<Step> &steps, Candidates inside) {
+  for (Candidate &candidate : inside) candidate.root = nested(steps, std::move(candidate.root));
+  return inside;
+}
+
+Candidates tiles_on(const Frame &frame, const Arranger &arranger) {
+  Candidates found;
+  if (frame.axes.empty())
+    if (std::optional<Step> runs = arranger.arrange({}))
+      found.push_back(frame.zone.candidate(*runs));
+  for (const Kernel &kernel : register_tiles(frame, arranger))
+    append(found, cache_tiles(frame, arranger, kernel));
+  return under(frame.defines, std::move(found));
+}
+
+Candidates on_common_axes(const Frame &frame) {
+  const Space &space = *frame.zone.space;
+  Arranger arranger(frame);
+  Candidates found = tiles_on(frame, arranger);
+  std::vector<Frame> others;
+  if (space.allows("diophantine")) others = solved_frames(frame);
+  if (space.allows("skewing"))
+    for (Frame &skewed : skewed_frames(frame, arranger.directions()))
+      others.push_back(std::move(skewed));
+  for (const Frame &other : others) append(found, tiles_on(other, Arranger(other)));
+  if (space.allows("splitting"))
+    for (auto *cut : {blocked_recurrences, split_at_pivots})
+      append(found, under(frame.defines, unless_illegal([&] { return cut(frame, arranger); })));
+  return found;
+}
+
+// The outermost open loop, if all the statements lie in it.
+std::optional<std::string> shared_loop(const Zone &zone) {
+  const Nest &nest = zone.nest();
+  int main = zone.heaviest();
+  std::vector<std::string> open = zone.open_counters(main),
+                           all = nest.counters(nest.statements[main]);
+  if (open.empty()) return std::nullopt;
+  size_t depth = std::find(all.begin(), all.end(), open.front()) - all.begin();
+  for (int statement : zone.statements())
+    if (shared_depth(nest.statements[statement], nest.statements[main]) <= depth ||
+        zone.order.coordinate(statement, open.front()) != Affine::symbol(open.front()))
+      return std::nullopt;
+  return open.front();
+}
+
+Candidates inside_shared_loop(const Zone &zone) {
+  std::optional<std::string> axis = shared_loop(zone);
+  if (!axis) return {};
+  Candidates found = search(zone.inside({Step::loop(*axis)}));
+  found.resize(std::min<size_t>(found.size(), most_candidates / 8));
+  for (Candidate &candidate : found)
+    candidate = zone.candidate(nested({Step::loop(*axis)}, std::move(candidate.root)));
+  return found;
+}
+
+// Plans that keep all of the zone's statements under common steps.
+Candidates together(const Zone &zone, bool is_circle) {
+  std::optional<Frame> frame = frame_of(zone);
+  Candidates found = frame ? unless_illegal([&] { return on_common_axes(*frame); }) : Candidates();
+  // Inside a loop that carries dependences there may be more freedom than common axes can use.
+  bool is_free = frame && !found.empty() && (frame->axes.size() < 2 || [&] {
+                   Directions directions = directions_of(frame->zone, frame->axes);
+                   for (size_t axis = 0; axis < frame->axes.size(); axis++)
+                     if (may_point(directions, axis, Direction::Backward) &&
+                         (zone.statements().size() > 1 ||
+                          frame->moves(frame->statement().target, frame->axes[axis])))
+                       return false;
+                   return true;
+                 }());
+  if (is_circle && !is_free)
+    append(found, unless_illegal([&] { return inside_shared_loop(zone); }));
+  if (is_circle) append(found, unless_illegal([&] { return time_tiles(zone); }));
+  sort_candidates(found, zone.is_main ? most_candidates : most_side_candidates);
+  return found;
+}
+
+// Statements that are planned as one.
+struct Cluster {
+  std::set<int> statements;
+  Candidates plans;
+
+  double score() const { return plans.front().score; }
+};
+
+class Joiner {
+public:
+  explicit Joiner(const Zone &zone) : zone_(zone) {}
+
+  Candidates plan(const std::vector<std::set<int>> &components) {
+    for (const std::set<int> &component : components) {
+      clusters_.push_back({component, together(zone_.only(component), true)});
+      if (clusters_.back().plans.empty()) return {};
+      // Each joins the one before it, and the result the one before that, for as long as it gains.
+      while (clusters_.size() > 1 && join_last()) {
+      }
+    }
+    Candidates found = in_sequence();
+    if (zone_.space->allows("fusion") && !zone_.is_in_strips && zone_.blockings == 0 &&
+        fuse_by_strips())
+      append(found, in_sequence());
+    append(found, std::move(passed_over_));
+    return found;
+  }
+
+private:
+  bool share_data(const std::set<int> &first, const std::set<int> &second) const {
+    auto arrays_of = [&](const std::set<int> &statements) {
+      std::set<int> arrays;
+      for (int statement : statements)
+        for (const ReferenceGroup &group : zone_.site.statements().at(statement).shape().groups)
+          arrays.insert(group.array);
+      return arrays;
+    };
+    std::set<int> arrays = arrays_of(first), others = arrays_of(second);
+    return std::any_of(others.begin(), others.end(),
+                       [&](int array) { return arrays.count(array); });
+  }
+
+  bool share_loop(const Cluster &first, const Cluster &second) const {
+    const std::vector<Statement> &statements = zone_.nest().statements;
+    return shared_depth(statements[*first.statements.rbegin()],
+                        statements[*second.statements.begin()]) > zone_.fixed.size();
+  }
+
+  bool join_last() {
+    Cluster &first = clusters_[clusters_.size() - 2], &second = clusters_.back();
+    bool is_one_loop = share_loop(first, second);
+    if (!is_one_loop &&
+        (!zone_.space->allows("fusion") || !share_data(first.statements, second.statements)))
+      return false;
+    Cluster joint{first.statements, {}};
+    joint.statements.insert(second.statements.begin(), second.statements.end());
+    Zone both = zone_.only(joint.statements);
+    joint.plans = together(both, false);
+    if (joint.plans.empty()) return false;
+    // Apart, they may still share what stays in a cache; and where it is a tie, the source decides.
+    double apart =
+        both.candidate(Step::sequence({first.plans.front().root, second.plans.front().root})).score;
+    if (joint.score() > apart * (is_one_loop ? 1.03 : 0.97)) {
+      if (joint.statements == zone_.statements()) passed_over_ = std::move(joint.plans);
+      return false;
+    }
+    clusters_.pop_back();
+    clusters_.back() = std::move(joint);
+    return true;
+  }
+
+  Step sequence_of(size_t first, size_t end) const {
+    std::vector<Step> steps;
+    for (size_t next = first; next < end; next++)
+      steps.push_back(clusters_[next].plans.front().root);
+    return Step::sequence(std::move(steps));
+  }
+
+  // From each cluster in turn, the longest run that gains by sharing strips.
+  bool fuse_by_strips() {
+    bool has_fused = false;
+    for (size_t first = 0; first + 1 < clusters_.size(); first++)
+      for (size_t end = clusters_.size(); end > first + 1; end--) {
+        Cluster joint;
+        for (size_t next = first; next + 1 < end; next++)
+          joint.statements.insert(clusters_[next].statements.begin(),
+                                  clusters_[next].statements.end());
+        if (!share_data(joint.statements, clusters_[end - 1].statements)) continue;
+        joint.statements.insert(clusters_[end - 1].statements.begin(),
+                                clusters_[end - 1].statements.end());
+        Zone all = zone_.only(joint.statements);
+        Step body = sequence_of(first, end);
+        joint.plans = unless_illegal([&] { return fused_strips(all, body); });
+        sort_candidates(joint.plans, most_candidates);
+        if (joint.plans.empty()) continue;
+        if (joint.score() > 0.95 * all.candidate(body).score) {
+          if (joint.statements == zone_.statements()) append(passed_over_, std::move(joint.plans));
+          continue;
+        }
+        clusters_[first] = std::move(joint);
+        clusters_.erase(clusters_.begin() + static_cast<int>(first) + 1,
+                        clusters_.begin() + static_cast<int>(end));
+        has_fused = true;
+        break;
+      }
+    return has_fused;
+  }
+
+  // The plans of each cluster, beside the best plans of the others.
+  Candidates in_sequence() const {
+    if (clusters_.size() == 1) return clusters_.front().plans;
+    Candidates found{zone_.candidate(sequence_of(0, clusters_.size()))};
+    for (size_t varied = 0; varied < clusters_.size(); varied++) {
+      const Candidates &plans = clusters_[varied].plans;
+      for (size_t rank = 1; rank < std::min(plans.size(), most_candidates / 4); rank++) {
+        Candidate other = found.front();
+        other.root.children[varied] = plans[rank].root;
+        other.score += plans[rank].score - plans.front().score;
+        found.push_back(std::move(other));
+      }
+    }
+    return found;
+  }
+
+  const Zone &zone_;
+  std::vector<Cluster> clusters_;
+  Candidates passed_over_; // for the whole zone: no gain by the model, but the tuner may differ
+};
+
+} // namespace
+
+Candidates search(const Zone &zone) {
+  if (zone.statements().empty()) return {Candidate()};
+  std::vector<std::set<int>> components = components_of(zone.statements(), directions_of(zone, {}));
+  Candidates found = Joiner(zone).plan(components);
+  sort_candidates(found, zone.is_main ? most_candidates : most_side_candidates);
+  return found;
+}
+
+} // namespace looptile

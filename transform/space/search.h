@@ -1,0 +1,20 @@
+// The search: every way that we know to finish a Zone, ranked by the model.
+//
+// Statements that do not depend on each other in a circle are planned apart, and then joined
+// greedily where that gains. Statements that stay together get register and cache tiles, on their
+// own axes or on new ones. Where their dependences leave no good tile, a step that frees some is
+// taken first (a block of a recurrence, a tile of time, the outermost loop) and the search goes on
+// inside it.
+#pragma once
+
+#include "transform/space/zone.h"
+
+namespace looptile {
+
+Candidates search(const Zone &zone);
+
+// The loops as they stand. With `vectorises`, each innermost loop is a vector where GCC's
+// vectoriser would make it one.
+Step source_order(const Zone &zone, bool vectorises);
+
+} // namespace looptile

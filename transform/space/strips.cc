@@ -1,0 +1,234 @@
+#include "transform/space/strips.h"
+
+#include "transform/space/cache_tiles.h"
+#include "transform/space/search.h"
+#include "transform/space/slopes.h"
+
+#include <algorithm>
+
+namespace looptile {
+namespace {
+
+using Steps = std::vector<Step>;
+using Time = std::optional<std::string>;
+
+struct SkewedAxis {
+  std::string name, source;
+  int64_t slope;
+  bool is_row; // the arrays are consecutive along it
+};
+
+// The skewed axes of a zone, and the condition that leaves out the wedge.
+class Strips {
+public:
+  Strips(Frame frame, Time time) : frame_(std::move(frame)), time_(std::move(time)) {
+    constexpr size_t most_axes = 3;
+    for (const std::string &axis : frame_.axes) {
+      if (axis == time_ || axes_.size() == most_axes || (!time_ && axes_.size() == 2)) continue;
+      std::optional<Skew> skew = skew_of(frame_, axis, time_);
+      if (skew && (!skew->has_wedge() || (axes_.empty() && frame_.zone.space->allows("splitting"))))
+        add(axis, *skew);
+    }
+  }
+
+  const Frame &frame() const { return frame_; }
+  const std::vector<SkewedAxis> &axes() const { return axes_; }
+
+  // `strips(zone)` plans the part that is cut into strips, in a zone inside `outer`.
+  std::vector<Step> around(const Steps &outer,
+                           const std::function<std::vector<Step>(const Zone &)> &strips) const {
+    Zone zone = frame_.zone.inside(outer);
+    if (interior_.is_universe()) return strips(zone);
+    auto [interior, wedge] = zone.split(interior_);
+    if (interior.statements().empty()) return {};
+    wedge.is_in_strips = true;
+    Candidates rest = search(wedge);
+    std::vector<Step> plans = rest.empty() ? std::vector<Step>() : strips(interior);
+    for (Step &plan : plans) plan = Step::split(interior_, std::move(plan), rest.front().root);
+    return plans;
+  }
+
+  // The first axis moves fastest: it is the wavefront, whose strip need only be a few rows.
+  Steps tiles(const std::vector<int64_t> &sizes) const {
+    Steps steps;
+    for (size_t next = 1; next <= axes_.size(); next++)
+      if (size_t axis = next % axes_.size(); sizes[axis] != 0)
+        steps.push_back(Step::tile(axes_[axis].name, sizes[axis]));
+    return steps;
+  }
+
+private:
+  Affine lagged(int statement, const std::string &axis, int64_t slope, int64_t offset) const {
+    const Ordering &order = frame_.zone.order;
+    return order.coordinate(statement, axis) + offset +
+           (time_ ? order.coordinate(statement, *time_) * slope : 0);
+  }
+
+  void add(const std::string &axis, const Skew &skew) {
+    std::string name = frame_.zone.fresh_axis(axis);
+    frame_.define(
+        name, [&](int s) { return lagged(s, axis, skew.ahead.slope, skew.ahead.offsets.at(s)); });
+    std::vector<Expr> cells = frame_.statement().reads();
+    cells.push_back(frame_.statement().target);
+    // The largest array decides which way the rows run.
+    const Expr &largest = *std::max_element(cells.rbegin(), cells.rend(), [&](auto &a, auto &b) {
+      auto moves = [&](const Expr &cell) {
+        return std::count_if(frame_.axes.begin(), frame_.axes.end(),
+                             [&](auto &x) { return x != time_ && frame_.moves(cell, x); });
+      };
+      return moves(a) < moves(b);
+    });
+    int64_t spacing = std::abs(frame_.spacing(largest, axis).value_or(0));
+    axes_.push_back({name, axis, skew.ahead.slope,
+                     spacing != 0 && spacing < frame_.zone.space->machine().caches.front().line});
+
+    Affine start = time_ ? Affine::symbol(low_end(*time_)) : 0;
+    if (skew.high) interior_.add(*skew.high + start * skew.ahead.slope - Affine::symbol(name) - 1);
+    if (!skew.low) return;
+    std::string behind = frame_.zone.fresh_axis(axis);
+    frame_.define(behind, [&](int s) {
+      if (skew.behind.offsets.count(s))
+        return lagged(s, axis, -skew.behind.slope, -skew.behind.offsets.at(s));
+      return *skew.low + 1; // nothing makes it wait
+    });
+    interior_.add(Affine::symbol(behind) + start * skew.behind.slope - *skew.low - 1);
+  }
+
+  Frame frame_;
+  Time time_;
+  std::vector<SkewedAxis> axes_;
+  Polyhedron interior_;
+};
+
+std::vector<std::vector<int64_t>> all_choices(const std::vector<std::vector<int64_t>> &ladders) {
+  std::vector<std::vector<int64_t>> choices(1);
+  for (const std::vector<int64_t> &ladder : ladders) {
+    std::vector<std::vector<int64_t>> longer;
+    for (const std::vector<int64_t> &choice : choices)
+      for (int64_t size : ladder) {
+        longer.push_back(choice);
+        longer.back().push_back(size);
+      }
+    choices = std::move(longer);
+  }
+  return choices;
+}
+
+// The sizes to try along each axis, the likeliest first; 0 leaves an axis whole. The model's cache
+// inequalities choose among them.
+std::vector<std::vector<int64_t>> strip_sizes(const Strips &strips, bool has_time) {
+  const Frame &frame = strips.frame();
+  const std::vector<SkewedAxis> &axes = strips.axes();
+  int64_t l1 =
+      frame.zone.space->machine().caches.front().size / frame.statement().target->type.bytes();
+  size_t dimensions = frame.axes.size() - (has_time ? 1 : 0);
+  std::vector<std::vector<int64_t>> ladders;
+  for (const SkewedAxis &axis : axes) {
+    bool is_first = &axis == &axes.front(), is_alone = axes.size() == 1;
+    if (axis.is_row && is_alone && dimensions > 1)
+      ladders.push_back({l1 / 32, l1 / 128, l1 / 64, 3 * l1 / 128, l1 / 16, l1 / 8});
+    else if (axis.is_row)
+      ladders.push_back({is_alone ? l1 / 4 : 0, l1 / 16, l1 / 8, is_alone ? l1 : l1 / 4});
+    else if (is_first)
+      ladders.push_back(dimensions > 2 ? std::vector<int64_t>{2, 1, 4, 8}
+                                       : std::vector<int64_t>{8, 1, 2, 4, 16});
+    else
+      ladders.push_back({16, 8, 32, 0});
+  }
+  return all_choices(ladders);
+}
+
+std::optional<std::string> time_axis(const Frame &frame) {
+  const Zone &zone = frame.zone;
+  const Nest &nest = zone.nest();
+  if (frame.axes.size() < 2) return std::nullopt;
+  size_t depth = frame.statement().loops.size() - frame.axes.size();
+  const std::string &counter = nest.loops[frame.statement().loops[depth]].counter;
+  for (int number : zone.statements()) {
+    const Statement &statement = nest.statements[number];
+    const std::vector<Affine> &subscripts = statement.target->access.subscripts;
+    bool moves = std::any_of(subscripts.begin(), subscripts.end(),
+                             [&](auto &s) { return s.mentions(counter); });
+    // A trace of one value for each step is no sweep.
+    bool is_sweep =
+        nest.array_of(statement.target).kind == Array::Memory && statement.loops.size() > depth + 1;
+    if (shared_depth(statement, frame.statement()) <= depth ||
+        (moves && is_sweep && number == frame.main))
+      return std::nullopt;
+  }
+  return frame.axes.front() == counter ? std::optional(counter) : std::nullopt;
+}
+
+} // namespace
+
+Candidates time_tiles(const Zone &zone) {
+  if (zone.is_in_strips || zone.blockings > 0 || !zone.space->allows("time-tiling")) return {};
+  std::optional<Frame> frame = frame_of(zone, true);
+  Time time = frame ? time_axis(*frame) : std::nullopt;
+  if (!time) return {};
+  Strips strips(*frame, time);
+  auto is_sloped = [](const SkewedAxis &axis) { return axis.slope != 0; };
+  // With no slope, one statement's loops can simply be interchanged.
+  if (strips.axes().empty() ||
+      (zone.statements().size() == 1 &&
+       std::none_of(strips.axes().begin(), strips.axes().end(), is_sloped)))
+    return {};
+
+  std::vector<int64_t> depths{8, 2, 4, 16, 32};
+  std::vector<std::vector<int64_t>> sizes = strip_sizes(strips, true);
+  std::vector<Step> plans =
+      strips.around({Step::tile(*time, depths.front())}, [&](const Zone &interior) {
+        Steps steps = strips.tiles(sizes.front());
+        steps.push_back(Step::loop(*time));
+        Zone inside = interior.inside(steps);
+        inside.is_in_strips = true;
+        Candidates sweeps = search(inside);
+        std::vector<Step> found;
+        for (size_t rank = 0; rank < std::min<size_t>(sweeps.size(), 3); rank++)
+          for (const std::vector<int64_t> &choice : sizes)
+            found.push_back(
+                nested(strips.tiles(choice), nested({Step::loop(*time)}, sweeps[rank].root)));
+        return found;
+      });
+
+  // Sizes are tried on the best sweeps, and the other sweeps at the best sizes.
+  Candidates found;
+  auto add = [&](size_t plan, int64_t depth) {
+    found.push_back(zone.candidate(
+        nested(strips.frame().defines, nested({Step::tile(*time, depth)}, plans[plan]))));
+    return found.back().score;
+  };
+  std::vector<std::tuple<double, size_t, int64_t>> scores;
+  for (size_t choice = 0; choice < std::min(sizes.size(), plans.size()); choice++)
+    for (int64_t depth : depths) scores.emplace_back(add(choice, depth), choice, depth);
+  std::sort(scores.begin(), scores.end());
+  for (size_t rank = 0; rank < std::min<size_t>(scores.size(), 6); rank++)
+    for (size_t plan = std::get<1>(scores[rank]) + sizes.size(); plan < plans.size();
+         plan += sizes.size())
+      add(plan, std::get<2>(scores[rank]));
+  return found;
+}
+
+Candidates fused_strips(const Zone &zone, const Step &body) {
+  std::optional<Frame> frame = frame_of(zone, true);
+  if (!frame || frame->axes.empty()) return {};
+  // The body has its own idea of the counters' axes, so the strips must leave those as they are.
+  Strips strips(*frame, std::nullopt);
+  if (strips.axes().empty()) return {};
+  Steps defines;
+  for (const Step &define : strips.frame().defines)
+    if (!std::count(frame->axes.begin(), frame->axes.end(), define.axis)) defines.push_back(define);
+
+  Candidates found;
+  for (Step &plan : strips.around({}, [&](const Zone &interior) {
+         std::vector<Step> plans;
+         interior.inside(strips.tiles(std::vector<int64_t>(strips.axes().size(), 1)));
+         for (const std::vector<int64_t> &choice : strip_sizes(strips, false))
+           plans.push_back(nested(strips.tiles(choice), body));
+         return plans;
+       }))
+    found.push_back(zone.candidate(nested(defines, std::move(plan))));
+  return found;
+}
+
+} // namespace looptile
