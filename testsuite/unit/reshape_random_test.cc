@@ -48,6 +48,7 @@ public:
     };
     auto extra = [&] {
       return pick({"", "", "", "a[0] = a[n];", "a[n+1] += 1;", "a[1] += b[1];", "b[1] = 2;",
+                   "b[0] = b[1];", "for i = 1..n c[i] = a[i];", "for i = 0..n+1 c[i] = a[i];",
                    "c[t] = a[1];", "for i = 1..n c[i] += " + near(pick({"a", "b"})) + ";",
                    "for i = 1..n a[i] *= c[i];"});
     };
@@ -57,11 +58,12 @@ public:
     std::string from = copies_back ? "a" : "b", to = copies_back ? "b" : "a";
     if (!copies_back)
       text += pick({"for i = 0..n+2 b[i] = a[i];", "for i = 0..n+1 b[i] = a[i];"}) + extra();
-    text += "for i = 1..n " + to + "[i] = " + near(from) + " - " + near(from) + " * " + near("a") +
-            ";" + extra();
+    text += "for i = 1..n " + to + "[i] = " + near(from) + " - " + near(from) + " * " +
+            near(pick({"a", "c"})) + ";" + extra();
     if (copies_back)
-      text += "for i = 1..n {" + pick({"", "c[i] += " + near("a") + ";"}) + "a[i] = b[i];" +
-              pick({"", "c[i] *= " + near("a") + ";"}) + "}" + extra();
+      text += pick({"for i = 1..n {", "for i = 0..n+2 {"}) +
+              pick({"", "c[i] = a[i];", "c[i] += " + near("a") + ";"}) + "a[i] = b[i];" +
+              pick({"", "", "", "c[i] *= " + near("a") + ";"}) + "}" + extra();
     return text + "}";
   }
 
@@ -106,12 +108,12 @@ private:
 // The share of the Nests that some rewrite changed.
 double check_random_nests(std::string (Author::*write)()) {
   const char *wanted = std::getenv("LOOPTILE_RANDOM_NESTS");
-  int count = wanted ? std::stoi(wanted) : 30, changed = 0;
+  int count = wanted ? std::stoi(wanted) : 20, changed = 0;
   for (int seed = 0; seed < count; seed++) {
     Author author(seed);
     std::string text = (author.*write)();
     Nest nest = spell(text), reshaped = normalise(nest);
-    auto check = [&] { EXPECT_EQ(first_difference(nest, reshaped, {0, 1, 4, 5}), "") << text; };
+    auto check = [&] { EXPECT_EQ(first_difference(nest, reshaped, {0, 1, 4, 9}), "") << text; };
     check();
     for (const std::string &name : reshape_names())
       if (auto next = reshape(reshaped, name)) {

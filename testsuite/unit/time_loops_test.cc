@@ -93,6 +93,25 @@ TEST(Duplication, TakesTwoPairsInsideAnotherLoop) {
   EXPECT_EQ(std::count(lines.begin(), lines.end(), "r t i: v[i] = v_odd[i] - u_odd[i-1]"), 1);
 }
 
+TEST(Duplication, ReadsABoundaryThatIsCopiedBackFromTheTemporary) {
+  std::string box = "for i = 1..n-2 for j = 1..n-2 ";
+  Lines lines = in_time_loop(duplicated("f64 a[n][n], b[n][n]; for t = 0..m-1 {" + box +
+                                        "b[i][j] = a[i-1][j] + a[i+1][j] + a[i][j-1] - a[i][j+1];"
+                                        "for i = 0..n-1 for j = 0..n-1 a[i][j] = b[i][j]; }"));
+  EXPECT_EQ(lines.size(), 10U);
+  EXPECT_EQ(lines.at(5), "t i j: a[i][j] = ((b[i-1][j] + b[i+1][j]) + b[i][j-1]) - b[i][j+1]");
+}
+
+TEST(Duplication, RemovesBothCopiesOfThreeTimeLevels) {
+  std::string step = "f64 a[n], old[n]; dead f64 b[n]; for t = 0..m-1 { for i = 1..n-2 b[i] = "
+                     "a[i-1] + a[i+1] - old";
+  std::string copies = "for i = 1..n-2 { old[i] = a[i]; a[i] = b[i]; } }";
+  EXPECT_EQ(in_time_loop(duplicated(step + "[i];" + copies)),
+            (Lines{"t i: a_odd[i] = (a[i-1] + a[i+1]) - a_odd[i]",
+                   "t i: a[i] = (a_odd[i-1] + a_odd[i+1]) - a[i]"}));
+  EXPECT_EQ(in_time_loop(duplicated(step + "[i-1];" + copies)).size(), 4U);
+}
+
 const std::string opening_copy = "for t = 0..m-1 { for i = 0..n-1 b[i] = a[i];"
                                  "for i = 1..n-2 a[i] += b[i-1] * b[i+1];";
 

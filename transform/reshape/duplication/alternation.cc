@@ -55,7 +55,8 @@ std::optional<Alternation> Alternation::make(Nest &nest, const LoopBody &time,
     Polyhedron copied = Polyhedron(pair.copied).add(pair.last_step - pair.first_step);
     if (!made.is_written_outside()) made.boundary_ = without(nest, {copied}, pair.box);
     if (pair.is_temporary_live) return made;
-  } else if (pair.is_temporary_live && made.try_splitting(nest)) {
+  } else if (pair.is_temporary_live &&
+             (shares_boundary({nest, time}, pair) || made.try_splitting(nest))) {
     return made;
   } else if (!made.try_mirroring(nest)) {
     return std::nullopt;
@@ -63,6 +64,7 @@ std::optional<Alternation> Alternation::make(Nest &nest, const LoopBody &time,
   const std::vector<Affine> &coordinates = pair.state->access.subscripts;
   int second = add_private(nest, nest.array_of(pair.state).name + "_odd", coordinates.size());
   made.second_ = with_access(pair.state, {second, coordinates});
+  made.is_second_private_ = true;
   return made;
 }
 
@@ -146,27 +148,28 @@ Statement Alternation::renamed(Statement statement, int s, int parity) const {
   return statement;
 }
 
-// An opening copy is still needed outside the box, unless nothing there ever changes.
-std::vector<Statement> Alternation::copy_in_step(const Statement &copy) const {
+// What is left of a copy from the state: its part outside the box.
+std::vector<Statement> Alternation::strips(const Statement &copy, const Expr &target) const {
   std::vector<Statement> strips;
-  if (pair_.copies_back() || !is_written_outside()) return strips;
   Affine::Substitution here = at_cell(copy.value->access.subscripts);
   for (const Polyhedron &strip : copy.domain.minus(pair_.box.substituted(here)))
     if (!(strip & context_).is_empty())
       strips.push_back(
-          {copy.loops, strip.given(context_), substituted(second_, here), copy.value, copy.where});
+          {copy.loops, strip.given(context_), substituted(target, here), copy.value, copy.where});
   return strips;
 }
 
 std::vector<Statement> Alternation::in_step(const Statement &statement, int s, int parity) const {
-  if (s == pair_.copy) return copy_in_step(statement);
+  if (pair_.history && s == pair_.history->copy) return strips(statement, pair_.history->cell);
+  if (s == pair_.copy && (pair_.copies_back() || !is_written_outside())) return {};
+  if (s == pair_.copy) return strips(statement, second_);
   std::vector<Statement> statements;
   for (const Polyhedron &domain : pieces(statement.domain, s, parity)) {
     Statement piece = statement;
     piece.domain = domain;
     statements.push_back(renamed(piece, s, parity));
   }
-  bool mirrors = pair_.copies_back() && !splits_ && !boundary_.empty();
+  bool mirrors = pair_.copies_back() && !boundary_.empty();
   for (const BufferAccess &access : pair_.accesses)
     if (mirrors && access.reference.statement == s && access.reference.writes && access.is_outside)
       statements.push_back({statement.loops, statement.domain,
@@ -180,12 +183,13 @@ std::vector<Statement> Alternation::set_up(Nest &nest) const {
   for (const Polyhedron &piece : boundary_)
     sweeps.push_back(sweep(nest, {outer_loops_, piece, second_, pair_.state, where_},
                            pair_.state->access.subscripts.size()));
+  if (pair_.history) sweeps.push_back(over_box(nest, Steps::Any, second_, pair_.history->cell));
   return sweeps;
 }
 
 // A loop of at most one iteration tests the parity: the number of steps may not be known on entry.
-Statement Alternation::final_sweep(Nest &nest, Steps steps, const Expr &target,
-                                   const Expr &value) const {
+Statement Alternation::over_box(Nest &nest, Steps steps, const Expr &target,
+                                const Expr &value) const {
   Statement model{outer_loops_, pair_.box, target, value, where_};
   Affine after_first = pair_.last_step - pair_.first_step;
   model.domain.add(after_first);
@@ -198,10 +202,14 @@ Statement Alternation::final_sweep(Nest &nest, Steps steps, const Expr &target,
 }
 
 std::vector<Statement> Alternation::wind_up(Nest &nest) const {
-  std::vector<Statement> sweeps{final_sweep(nest, Steps::Odd, pair_.state, second_)};
+  std::vector<Statement> sweeps;
+  if (pair_.history)
+    sweeps = {over_box(nest, Steps::Odd, pair_.history->cell, pair_.state),
+              over_box(nest, Steps::Even, pair_.history->cell, second_)};
+  sweeps.push_back(over_box(nest, Steps::Odd, pair_.state, second_));
   if (pair_.is_temporary_live && pair_.copies_back()) {
-    sweeps.push_back(
-        final_sweep(nest, splits_ ? Steps::Even : Steps::Any, pair_.temporary, pair_.state));
+    sweeps.push_back(over_box(nest, is_second_private_ ? Steps::Any : Steps::Even, pair_.temporary,
+                              pair_.state));
   } else if (pair_.is_temporary_live) {
     // Each array holds what the other should.
     const Statement move = sweeps.front();

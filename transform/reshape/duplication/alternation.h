@@ -3,7 +3,8 @@
 // The first buffer is the state's own storage. The second is the temporary's where it can be, since
 // a new one has to be allocated and paged in. But the temporary of a copy back has no boundary, so
 // statements that read across the edge of the box are split; where that takes too many pieces, the
-// second buffer is a Private array with a copy of the boundary.
+// second buffer is a Private array with a copy of the boundary. Neither is needed where the step
+// copies the boundary back too.
 #pragma once
 
 #include "transform/reshape/duplication/buffer_pair.h"
@@ -28,19 +29,19 @@ private:
   bool try_splitting(Nest &nest);
   bool try_mirroring(const Nest &nest);
   std::vector<Polyhedron> pieces(const Polyhedron &domain, int s, int parity) const;
-  std::vector<Statement> copy_in_step(const Statement &copy) const;
+  std::vector<Statement> strips(const Statement &copy, const Expr &target) const;
   Statement renamed(Statement statement, int s, int parity) const;
   bool is_written_outside() const;
 
   enum class Steps { Any, Odd, Even };
-  Statement final_sweep(Nest &nest, Steps steps, const Expr &target, const Expr &value) const;
+  Statement over_box(Nest &nest, Steps steps, const Expr &target, const Expr &value) const;
 
   BufferPair pair_;
   std::vector<int> outer_loops_;
   Location where_;
   Polyhedron context_;
   Expr second_; // over the coordinates of the state's cells
-  bool splits_ = false;
+  bool splits_ = false, is_second_private_ = false;
   CellSet boundary_; // what set_up copies to the second buffer
 };
 

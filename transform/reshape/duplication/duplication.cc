@@ -7,6 +7,8 @@
 namespace looptile {
 namespace {
 
+constexpr size_t most_strips = 6;
+
 void append(std::vector<Statement> &list, const std::vector<Statement> &more) {
   list.insert(list.end(), more.begin(), more.end());
 }
@@ -71,18 +73,50 @@ std::vector<Statement> in_step(const std::vector<Alternation> &alternations,
   return pieces;
 }
 
-bool duplicate_in(Nest &nest, const LoopBody &time) {
+// `a = next` may copy a boundary too, which the step does not compute. Those strips become
+// statements of their own.
+void split_copy_back(Nest &nest, LoopBody &time, int copy) {
+  const Statement whole = nest.statements[copy];
+  if (!is_plain_copy(whole)) return;
+  int writer = TimeStep{nest, time}.main_writer(whole.value->access.array);
+  if (writer < 0 || writer > copy) return;
+  auto computed = cells_named(nest, {writer, nest.statements[writer].target, true}, time.level + 1);
+  if (!computed) return;
+  Polyhedron bulk = computed->substituted(at_cell(whole.value->access.subscripts));
+  CellSet strips = without(nest, {whole.domain}, bulk);
+  if (strips.empty() || strips.size() > most_strips) return;
+  Nest split = nest;
+  LoopBody longer = time;
+  split.statements[copy].domain = (whole.domain & bulk).given(nest.context);
+  for (const Polyhedron &strip : strips)
+    split.statements.insert(split.statements.begin() + copy, whole)->domain = strip;
+  longer.end += static_cast<int>(strips.size());
+  if (!find_buffer_pair({split, longer}, copy + static_cast<int>(strips.size()))) return;
+  nest = std::move(split);
+  time = longer;
+}
+
+std::vector<BufferPair> disjoint_pairs(const TimeStep &step) {
   std::vector<BufferPair> pairs;
   std::set<int> taken;
-  for (int s = time.end - 1; s >= time.first; s--) {
-    std::optional<BufferPair> pair = find_buffer_pair(nest, time, s);
-    if (!pair || taken.count(pair->state->access.array) ||
-        taken.count(pair->temporary->access.array) ||
-        (!pairs.empty() && pair->first_step != pairs.front().first_step))
+  for (int s = step.body.end - 1; s >= step.body.first; s--) {
+    std::optional<BufferPair> pair = find_buffer_pair(step, s);
+    if (!pair || (!pairs.empty() && pair->first_step != pairs.front().first_step)) continue;
+    find_history(step, *pair);
+    std::set<int> arrays = pair->arrays();
+    if (std::any_of(arrays.begin(), arrays.end(), [&](int array) { return taken.count(array); }))
       continue;
-    taken.insert({pair->state->access.array, pair->temporary->access.array});
+    taken.merge(arrays);
     pairs.push_back(*pair);
   }
+  return pairs;
+}
+
+bool duplicate_in(Nest &original, const LoopBody &loop) {
+  Nest nest = original;
+  LoopBody time = loop;
+  for (int s = time.end - 1; s >= time.first; s--) split_copy_back(nest, time, s);
+  std::vector<BufferPair> pairs = disjoint_pairs({nest, time});
   if (pairs.empty()) return false;
   Nest result = nest;
   Unroller unroller(result, time, pairs.front().first_step);
@@ -103,7 +137,7 @@ bool duplicate_in(Nest &nest, const LoopBody &time) {
     append(statements, alternation.wind_up(result));
   statements.insert(statements.end(), nest.statements.begin() + time.end, nest.statements.end());
   result.statements = std::move(statements);
-  nest = std::move(result);
+  original = std::move(result);
   return true;
 }
 

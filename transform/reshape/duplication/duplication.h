@@ -6,8 +6,9 @@
 //     for i: a[i] = next[i];       =>     for i: a[i] = f(next[i-1..i+1]);   if 2*t+1 < steps
 //                                       a = next if steps is odd, else next = a
 //
-// The copy may also open the step, as in `old = a; a = f(old)`. Other statements may use either
-// array, so long as each access falls wholly before or wholly after the copy of its cell.
+// The copy may also open the step, as in `old = a; a = f(old)`, or follow another, as in `before =
+// a; a = next`. Other statements may use either array, so long as each access falls wholly before
+// or wholly after the copy of its cell.
 #pragma once
 
 #include "analysis/nest.h"
