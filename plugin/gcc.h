@@ -67,6 +67,7 @@
 #include <toplev.h>
 #include <tree-vector-builder.h>
 #include <vec-perm-indices.h>
+#include <attr-fnspec.h>
 #include <alias.h>
 #include <sreal.h>
 #include <tree-cfgcleanup.h>
@@ -104,6 +105,15 @@ inline void silence(tree node) { TREE_NO_WARNING(node) = 1; }
 #endif
 
 inline constexpr bool has_mixed_sign_dot_products = GCCPLUGIN_VERSION_MAJOR >= 12;
+
+// Whether the memory may outlive the function.
+inline bool may_be_global(ao_ref *memory) {
+#if GCCPLUGIN_VERSION_MAJOR >= 12
+  return ref_may_alias_global_p(memory, true);
+#else
+  return ref_may_alias_global_p(memory);
+#endif
+}
 
 // Whether a statement's scope tells which function it was inlined from, with or without -g.
 inline constexpr bool keeps_inline_scopes = GCCPLUGIN_VERSION_MAJOR >= 12;

@@ -13,6 +13,8 @@ struct Region {
   // The one edge out of the last loop. With an EarlyExit it is null, and the new code rejoins on
   // `entry`.
   edge exit = nullptr;
+  // The other edges out, to failed assertions and the like. The entry steps rule them out.
+  std::set<edge> failures;
   // The GIMPLE value, available on `entry`, of each Symbol that no entry step defines.
   std::map<std::string, tree> inputs;
   // For each of the Nest's outputs, the SSA name defined in the region and used after it. With an

@@ -106,7 +106,8 @@ std::vector<basic_block> blocks_of(const Region &region) {
       edge out = EDGE_SUCC(blocks[next], k);
       bool leaves = region.exit ? out == region.exit
                                 : !flow_bb_inside_loop_p(region.loops.front(), out->dest);
-      if (!leaves && seen.insert(out->dest).second) blocks.push_back(out->dest);
+      if (!leaves && !region.failures.count(out) && seen.insert(out->dest).second)
+        blocks.push_back(out->dest);
     }
   return blocks;
 }

@@ -65,6 +65,8 @@ private:
       mark_addressable(TREE_OPERAND(value, 0));
       value = out_.read(value);
     }
+    if (TREE_CODE(value) == REALPART_EXPR || TREE_CODE(value) == IMAGPART_EXPR)
+      value = out_.read(value);
     // An accumulator may start undefined, and copying it is no use of it by the user.
     if (TREE_CODE(value) == SSA_NAME && ssa_undefined_value_p(value, false))
       return build_zero_cst(gcc_type(type));
@@ -171,9 +173,8 @@ private:
   int guessed_iterations(const Instruction &loop) const {
     profile_count here = out_.block()->count;
     int height = loop_height(loop.body) + 1;
-    double missing = here.nonzero_p() && hottest_.nonzero_p()
-                         ? hottest_.to_sreal_scale(here).to_double()
-                         : 1;
+    double missing =
+        here.nonzero_p() && hottest_.nonzero_p() ? hottest_.to_sreal_scale(here).to_double() : 1;
     int least = height == 1 ? 16 : 2;
     int iterations = least;
     while (iterations < 1024 && std::pow(iterations, height) < missing) ++iterations;

@@ -1,0 +1,375 @@
+// From references to arrays: those with one base share an array, and shape recovery gives it
+// dimensions. A row table has one level of dimensions for each pointer on the way to an element.
+#include "analysis/lifting/draft.h"
+#include "analysis/shape/shape.h"
+
+#include <algorithm>
+
+namespace looptile::lifting {
+namespace {
+
+struct Use {
+  size_t statement;
+  int reference;
+  Expr cell;
+  bool is_write;
+  std::vector<OffsetUse> levels;
+};
+
+struct Group {
+  Expr base;
+  Polynomial shift;
+  std::vector<Use> uses;
+};
+
+using Range = std::pair<int64_t, int64_t>;
+
+// Bounds that types and masks put on an integer.
+std::optional<Range> range_of(const Expr &value) {
+  if (std::optional<int64_t> number = integer_value(value)) return Range{*number, *number};
+  std::optional<Range> a, b;
+  if (value->op != Op::Cell && !value->operands.empty() && !value[0]->type.is_float()) {
+    a = range_of(value[0]);
+    if (value->operands.size() == 2) b = range_of(value[1]);
+  }
+  std::optional<Range> found;
+  if (value->op == Op::Convert) found = a;
+  if (value->op == Op::And && b && b->first >= 0) found = {0, b->second};
+  if (value->op == Op::Add && a && b) found = {a->first + b->first, a->second + b->second};
+  if (value->op == Op::Mul && a && b && b->first == b->second &&
+      std::abs(b->first) <= coefficient_limit && std::max(-a->first, a->second) <= INT32_MAX)
+    found = std::minmax({a->first * b->first, a->second * b->first});
+
+  int bits = std::min(value->type.kind == Type::Bool ? 1 : value->type.bits, 48);
+  int64_t size = int64_t{1} << bits, low = value->type.kind == Type::Signed ? -size / 2 : 0;
+  if (found && found->first >= low && found->second < low + size) return found;
+  return bits <= 16 ? std::optional(Range{low, low + size - 1}) : std::nullopt;
+}
+
+class ArrayFinder {
+public:
+  ArrayFinder(Attempt &attempt, Draft &draft)
+      : attempt_(attempt), source_(attempt.source), nest_(draft.nest),
+        accesses_(draft.nest.statements.size()) {}
+
+  Accesses run() {
+    for (size_t index = 0; index < nest_.statements.size(); ++index)
+      for (const Expr &cell : cells_in(nest_.statements[index]))
+        if (!reference_of(cell).scalar) add_use(index, cell);
+    rank_parameters();
+    version_strides();
+    for (const Group &group : groups_) add_arrays(group);
+    note_what_is_apart();
+    return accesses_;
+  }
+
+private:
+  const Reference &reference_of(const Expr &cell) const {
+    return attempt_.references[cell->access.array];
+  }
+  const Step &step_of(const Expr &cell) const { return source_.steps[reference_of(cell).step]; }
+
+  [[noreturn]] void refuse(const Expr &cell, const std::string &name, const std::string &problem,
+                           const std::string &remedy) const {
+    const Step &step = step_of(cell);
+    throw Refusal{name, (step.name.empty() ? "an array" : step.name) + " " + problem, remedy,
+                  step.where};
+  }
+
+  OffsetUse level_of(const Expr &cell, const Statement &statement) const {
+    const Reference &reference = reference_of(cell);
+    const AccessFacts &facts = step_of(cell).access;
+    OffsetUse level{reference.bytes,
+                    statement.domain & attempt_.entry.known(),
+                    nest_.counter_set(statement),
+                    cell->type.bytes(),
+                    facts.is_member,
+                    facts.row_bytes};
+    auto is_counter = [&](const std::string &name) { return level.counters.count(name) != 0; };
+    for (const std::string &counter : level.counters)
+      if (level.bytes.factor_of(counter).mentions(is_counter))
+        refuse(cell, "subscript", "has a subscript that multiplies counters", "");
+    return level;
+  }
+
+  // The guard reads the pointer of every row in the domain.
+  bool is_surely_read(const Expr &row, const Statement &statement) const {
+    if (is_true(row[0])) return true;
+    const Reference &wanted = reference_of(row);
+    for (const Statement &other : nest_.statements)
+      for (const Expr &cell : cells_in(other))
+        if (const Expr &base = reference_of(cell).base;
+            base && base->op == Op::Cell && is_true(base[0]) &&
+            reference_of(base).base == wanted.base && reference_of(base).bytes == wanted.bytes &&
+            std::equal(other.loops.begin(),
+                       other.loops.begin() + std::min(other.loops.size(), statement.loops.size()),
+                       statement.loops.begin()) &&
+            other.loops.size() <= statement.loops.size() &&
+            (statement.domain & attempt_.entry.known()).implies(other.domain))
+          return true;
+    return false;
+  }
+
+  void add_use(size_t index, const Expr &cell) {
+    const Statement &statement = nest_.statements[index];
+    Use use{index, cell->access.array, cell, cell == statement.target, {}};
+    if (is_gathered(cell) && cells_of(cell[1]).empty() && !range_of(cell[1]))
+      refuse(cell, "subscript", "has a subscript that is not affine in the counters", "");
+    Expr base = cell;
+    for (; base->op == Op::Cell; base = reference_of(base).base) {
+      const Reference &reference = reference_of(base);
+      if (!reference.base || (reference.base->op != Op::Cell && reference.base->op != Op::Symbol))
+        refuse(cell, "pointer", "is reached through a pointer that depends on data",
+               "index one array, or a table of rows");
+      if (base != cell && (is_gathered(base) || !is_surely_read(base, statement)))
+        refuse(cell, "pointer", "is reached through a row pointer that data selects",
+               "read the row pointer outside the condition, and index the table by a counter");
+      use.levels.insert(use.levels.begin(), level_of(base, statement));
+      use.levels.front().is_member |= base != cell;
+    }
+    int64_t origin = use.levels.size() == 1 ? step_of(cell).access.origin : 0;
+    use.levels[0].bytes -= origin;
+    auto is_home = [&](const Group &group) {
+      return group.base == base && group.shift == origin &&
+             group.uses[0].levels.size() == use.levels.size();
+    };
+    auto home = std::find_if(groups_.begin(), groups_.end(), is_home);
+    if (home == groups_.end()) home = groups_.insert(home, {base, origin, {}});
+    home->uses.push_back(std::move(use));
+  }
+
+  static std::vector<OffsetUse> offsets_at(const Group &group, size_t level) {
+    std::vector<OffsetUse> offsets;
+    for (const Use &use : group.uses) offsets.push_back(use.levels[level]);
+    return offsets;
+  }
+
+  // C writes the outer stride first; Fortran's descriptors say which is which.
+  void rank_parameters() {
+    for (const Group &group : groups_)
+      for (const Use &use : group.uses)
+        for (const OffsetUse &level : use.levels)
+          for (const std::string &name : level.bytes.symbols())
+            if (!attempt_.is_counter(name)) ranks_[name] = -1 - attempt_.entry.age_of(name);
+    for (const auto &[name, number] : attempt_.step_of_symbol)
+      if (const Step &step = source_.steps[number]; step.stride_of_dimension) {
+        Affine stride = attempt_.entry.parameter(symbol(step.type, name));
+        if (ranks_.count(stride.str())) ranks_[stride.str()] = *step.stride_of_dimension;
+      }
+  }
+
+  void version_strides() {
+    Names row_lengths, candidates;
+    for (const auto &[name, rank] : ranks_)
+      if (rank >= 0) (rank == 0 ? candidates : row_lengths).insert(name);
+    for (const Group &group : groups_) {
+      std::vector<OffsetUse> offsets = offsets_at(group, group.uses[0].levels.size() - 1);
+      std::optional<std::string> unit = likely_unit_stride(offsets, {ranks_});
+      if (unit) candidates.insert(*unit);
+      for (const OffsetUse &offset : offsets)
+        for (const std::string &counter : offset.counters)
+          for (const std::string &name : offset.bytes.factor_of(counter).symbols())
+            if (!unit && ranks_.at(name) != 0) row_lengths.insert(name);
+    }
+    for (const std::string &name : candidates)
+      if (!row_lengths.count(name)) attempt_.entry.require_unit(name);
+    for (Group &group : groups_)
+      for (Use &use : group.uses)
+        for (OffsetUse &level : use.levels) level.bytes = attempt_.entry.with_units(level.bytes);
+  }
+
+  void add_arrays(const Group &group) {
+    size_t depth = group.uses[0].levels.size();
+    std::vector<Shape> shapes;
+    for (size_t level = 0; level < depth; ++level)
+      shapes.push_back(recover_shape(offsets_at(group, level), {ranks_, depth > 1}));
+
+    // Uses with different shifts, or different row pointers of a structure, are different arrays.
+    std::map<std::pair<Polynomial, std::vector<int64_t>>, Group> parts;
+    for (size_t index = 0; index < group.uses.size(); ++index) {
+      Use use = group.uses[index];
+      std::vector<int64_t> pointers;
+      for (size_t level = 1; level < depth; ++level) {
+        pointers.push_back(shapes[level - 1].places[index].field);
+        if (!shapes[level].places[index].shift.is_zero())
+          refuse(use.cell, "subscript", "has a subscript that multiplies sizes", "");
+      }
+      const Polynomial &shift = shapes[0].places[index].shift;
+      use.levels[0].bytes -= shift;
+      auto part = parts.try_emplace({shift, pointers}, Group{group.base, group.shift + shift, {}});
+      part.first->second.uses.push_back(std::move(use));
+    }
+    if (parts.size() == 1) return add_array(parts.begin()->second, shapes);
+    for (const auto &part : parts) add_arrays(part.second);
+  }
+
+  // Gives a level that has no dimension of constant stride one cell, which holds all its fields.
+  static void add_sole_cell(Shape &shape, const std::vector<OffsetUse> &offsets) {
+    int64_t size = 0;
+    for (size_t index = 0; index < offsets.size(); ++index)
+      size = std::max(
+          {size, shape.places[index].field + offsets[index].size, int64_t{offsets[index].size}});
+    shape.strides.emplace_back(size);
+    for (Shape::Place &place : shape.places) {
+      place.subscripts.emplace_back(floor_divide(place.field, size));
+      place.field -= place.subscripts.back().constant() * size;
+    }
+  }
+
+  void add_array(Group group, std::vector<Shape> shapes) {
+    if (shapes.size() == 1) {
+      int64_t lowest = 0;
+      for (const Shape::Place &place : shapes[0].places) lowest = std::min(lowest, place.field);
+      for (Shape::Place &place : shapes[0].places) place.field -= lowest;
+      group.shift += lowest;
+    }
+    Expr start = offset(group.base, attempt_.to_expr(group.shift));
+    std::string name = step_of(group.uses[0].cell).name;
+    if (name.empty() || (step_of(group.uses[0].cell).access.is_member && group.shift.is_zero()))
+      name = attempt_.entry.hint_of(group.base);
+    Array array{Array::Memory, name, attempt_.entry.define(name, start)};
+    int number = static_cast<int>(nest_.arrays.size());
+    for (size_t level = 0; level < shapes.size(); ++level) {
+      Shape &shape = shapes[level];
+      if (shapes.size() > 1 && shape.strides.empty())
+        add_sole_cell(shape, offsets_at(group, level));
+      for (const Polynomial &stride : shape.strides)
+        array.dimensions.push_back({to_expr(attempt_.entry.linearised(stride))});
+      if (level + 1 < shapes.size()) array.dimensions.back().row_pointer = shape.places[0].field;
+      for (size_t index = 0; index < group.uses.size(); ++index) {
+        const Use &use = group.uses[index];
+        const Shape::Place &place = shape.places[index];
+        Access &access = accesses_[use.statement][use.reference];
+        access.subscripts.resize(array.dimensions.size() - place.subscripts.size());
+        access.subscripts.insert(access.subscripts.end(), place.subscripts.begin(),
+                                 place.subscripts.end());
+        access.array = number;
+        access.field = place.field;
+      }
+    }
+    bool is_written =
+        std::any_of(group.uses.begin(), group.uses.end(), [](auto &use) { return use.is_write; });
+    if (is_written) check_cells(group, shapes.back());
+    bound_displacements(group, array);
+    if (shapes.size() == 1) describe_object(group, is_written, array);
+    nest_.arrays.push_back(std::move(array));
+    made_.emplace(number, std::move(group));
+  }
+
+  // Dependences take different cells, and different fields, to be different bytes.
+  void check_cells(const Group &group, const Shape &shape) const {
+    std::set<Range> fields;
+    for (size_t index = 0; index < group.uses.size(); ++index) {
+      const Use &use = group.uses[index];
+      int64_t field = shape.places[index].field;
+      fields.emplace(field, field + use.cell->type.bytes());
+      const Statement &statement = nest_.statements[use.statement];
+      auto writes_here = [&](const Use &other) {
+        return other.is_write && other.cell == statement.target;
+      };
+      if (step_of(use.cell).access.is_moved &&
+          std::any_of(group.uses.begin(), group.uses.end(), writes_here))
+        refuse(use.cell, "call", "is moved within itself by memmove", "use memcpy or a loop");
+    }
+    int64_t end = INT64_MIN;
+    bool overlaps = false;
+    for (const Range &field : fields) {
+      overlaps |= field.first < end;
+      end = field.second;
+    }
+    if (!shape.strides.empty() && shape.strides.back().is_constant())
+      overlaps |= end > shape.strides.back().constant();
+    if (overlaps)
+      refuse(group.uses[0].cell, "punning", "is written, and used as elements that partly overlap",
+             "use one element type");
+  }
+
+  static void bound_displacements(const Group &group, Array &array) {
+    std::optional<Range> all;
+    for (const Use &use : group.uses) {
+      if (!is_gathered(use.cell)) continue;
+      std::optional<Range> range = range_of(use.cell[1]);
+      if (!range) return;
+      all = all ? Range{std::min(all->first, range->first), std::max(all->second, range->second)}
+                : range;
+    }
+    array.displacements = all;
+  }
+
+  void describe_object(const Group &group, bool is_written, Array &array) const {
+    auto input = attempt_.inputs.find(group.base->name);
+    if (input == attempt_.inputs.end()) return;
+    array.dead_after =
+        is_written && !nest_.early_exit && attempt_.oracle.is_dead_after(input->second);
+    int size = group.uses[0].cell->type.bytes();
+    auto has_size = [&](const Use &use) { return use.cell->type.bytes() == size; };
+    if (is_written || !group.shift.is_constant() || group.shift.constant() < 0 ||
+        !std::all_of(group.uses.begin(), group.uses.end(), has_size))
+      return;
+    std::vector<uint8_t> bytes = attempt_.oracle.constant_bytes(input->second);
+    for (size_t first = group.shift.constant(); first + size <= bytes.size(); first += size) {
+      uint64_t &element = array.table[static_cast<int64_t>(first) - group.shift.constant()];
+      for (size_t place = size; place-- > 0;) element = element << 8U | bytes[first + place];
+    }
+  }
+
+  std::set<int> steps_of(const Group &group, bool only_writes = false) const {
+    std::set<int> steps;
+    for (const Use &use : group.uses)
+      if (use.is_write || !only_writes) steps.insert(reference_of(use.cell).step);
+    return steps;
+  }
+
+  bool are_apart(const Group &a, const Group &b) const {
+    if (a.uses[0].levels.size() > 1 || b.uses[0].levels.size() > 1) return false;
+    for (int first : steps_of(a))
+      for (int second : steps_of(b))
+        if (!attempt_.oracle.are_apart(first, second)) return false;
+    return true;
+  }
+
+  void note_what_is_apart() {
+    for (const auto &[number, group] : made_)
+      for (const auto &[other_number, other] : made_)
+        if (number < other_number && are_apart(group, other)) {
+          nest_.arrays[number].apart_from.insert(other_number);
+          nest_.arrays[other_number].apart_from.insert(number);
+        }
+    for (const auto &[read, address] : attempt_.hoisted_loads) {
+      HoistedLoad hoisted{address, source_.steps[read].type.bytes()};
+      bool is_at_risk = false;
+      for (const auto &[number, group] : made_) {
+        std::set<int> stores = steps_of(group, true);
+        auto is_harmless = [&, read = read](int store) {
+          return attempt_.oracle.leaves_alone(store, read);
+        };
+        if (std::all_of(stores.begin(), stores.end(), is_harmless))
+          hoisted.apart_from.insert(number);
+        else
+          is_at_risk = true;
+      }
+      if (is_at_risk) nest_.hoisted_loads.push_back(std::move(hoisted));
+    }
+  }
+
+  Attempt &attempt_;
+  const Source &source_;
+  Nest &nest_;
+  Accesses accesses_;
+  std::vector<Group> groups_;
+  std::map<int, Group> made_; // by array
+  std::map<std::string, int> ranks_;
+};
+
+} // namespace
+
+std::vector<Expr> cells_in(const Statement &statement) {
+  std::vector<Expr> cells = cells_of(statement.target);
+  for (const Expr &cell : cells_of(statement.value))
+    if (!std::count(cells.begin(), cells.end(), cell)) cells.push_back(cell);
+  return cells;
+}
+
+Accesses find_arrays(Attempt &attempt, Draft &draft) { return ArrayFinder(attempt, draft).run(); }
+
+} // namespace looptile::lifting

@@ -1,0 +1,41 @@
+// A Nest in the making, and the stages that make it.
+#pragma once
+
+#include "analysis/lifting/attempt.h"
+
+namespace looptile::lifting {
+
+struct DraftOutput {
+  int origin; // as in Model::outputs
+  std::string hint;
+  Expr value;
+};
+
+struct Draft {
+  // Until resolve_arrays, the Cells of statements and outputs index Attempt::references, and the
+  // only arrays are the scalars.
+  Nest nest;
+  std::vector<DraftOutput> outputs;
+  size_t sure_statements = 0; // with an EarlyExit, those that the original runs at least once
+};
+
+// One statement for each store and for each update of a scalar, in each piece of its domain.
+Draft draft_statements(Attempt &attempt);
+
+// For each statement, the Access behind each of its references to memory.
+using Accesses = std::vector<std::map<int, Access>>;
+
+// Groups the references to memory into arrays with shapes, and adds those to the Nest.
+Accesses find_arrays(Attempt &attempt, Draft &draft);
+
+// Gives each Cell its Access. A value that was moved into a statement, past a store that may change
+// it, must be kept in a scalar instead: that is a Retry.
+void resolve_arrays(Attempt &attempt, Draft &draft, const Accesses &accesses);
+
+// Drops masks that protect nothing, and writes selections as minima and maxima.
+void simplify_values(Nest &nest);
+
+// The Cells that a statement reads or writes.
+std::vector<Expr> cells_in(const Statement &statement);
+
+} // namespace looptile::lifting

@@ -1,0 +1,103 @@
+// What loops carry from one iteration to the next: inductions, cycles, and all else, which is data.
+#include "analysis/lifting/evaluator.h"
+
+#include <algorithm>
+
+namespace looptile::lifting {
+namespace {
+
+constexpr size_t longest_cycle = 4;
+
+// The Carried steps of its loop that a value's future depends on, if nothing else that varies.
+std::optional<std::set<int>> closed_group(const Source &source, int carried) {
+  std::set<int> group{carried};
+  for (std::vector<int> open{carried}; !open.empty();) {
+    const Step &member = source.steps[open.back()];
+    open.pop_back();
+    for (int number : Source::steps_in(member.next)) {
+      const Step &step = source.steps[number];
+      if (step.kind == Step::Input) continue;
+      if (step.kind != Step::Carried || step.loop != member.loop) return std::nullopt;
+      if (group.insert(number).second) open.push_back(number);
+    }
+  }
+  return group;
+}
+
+Expr with_values(const Expr &value, const std::map<Expr, Expr> &values) {
+  return rewrite(value,
+                 [&](const Expr &node) { return values.count(node) ? values.at(node) : node; });
+}
+
+} // namespace
+
+const std::optional<Induction> &Attempt::induction(int carried) {
+  auto [known, is_new] = inductions_.try_emplace(carried);
+  const Step &step = source.steps[carried];
+  if (!is_new || !(step.type.is_integer() || step.type.kind == Type::Pointer)) return known->second;
+  try {
+    Evaluator anywhere(*this, {}, {});
+    Form next = anywhere.form(step.next);
+    Polynomial stride = next.value - anywhere.form(source.value_of(carried)).value;
+    if (!stride.mentions(is_data) && !stride.mentions(is_pointer)) {
+      anywhere.settle();
+      known->second = {stride, next.is_exact};
+    }
+  } catch (const Split &) { // the step differs from case to case
+    known->second = std::nullopt;
+  }
+  return known->second;
+}
+
+const std::vector<Expr> &Attempt::cycle(int carried) {
+  auto [known, is_new] = cycles_.try_emplace(carried);
+  const Step &step = source.steps[carried];
+  bool is_worth_unrolling = step.type.kind == Type::Pointer ||
+                            (!step.type.is_float() && source.has_inner_loops(step.loop));
+  std::optional<std::set<int>> group;
+  if (is_new && is_worth_unrolling) group = closed_group(source, carried);
+  if (!group) return known->second;
+
+  std::map<Expr, Expr> first;
+  for (int member : *group) first[source.value_of(member)] = source.steps[member].value;
+  std::vector<Expr> values;
+  for (std::map<Expr, Expr> state = first; values.size() < longest_cycle;) {
+    values.push_back(state.at(source.value_of(carried)));
+    std::map<Expr, Expr> next;
+    for (int member : *group)
+      next[source.value_of(member)] = with_values(source.steps[member].next, state);
+    if (next == first) return known->second = values;
+    state = std::move(next);
+  }
+  return known->second;
+}
+
+std::optional<int> Attempt::source_counter(int loop) {
+  if (choices.counted.count(loop) || period(loop) > 1 || (choices.leaves_early && loop == 0))
+    return std::nullopt;
+  for (int exit : source.loops[loop].exits)
+    for (int number : Source::steps_in(source.steps[exit].value)) {
+      const Step &step = source.steps[number];
+      if (step.kind == Step::Carried && step.loop == loop && step.type.is_integer() &&
+          induction(number) && (induction(number)->step == 1 || induction(number)->step == -1))
+        return number;
+    }
+  return std::nullopt;
+}
+
+bool Attempt::has_closed_form(int final) {
+  int loop = source.steps[final].inner;
+  std::function<bool(const Expr &)> is_closed = [&](const Expr &value) {
+    std::vector<int> numbers = Source::steps_in(value);
+    return std::all_of(numbers.begin(), numbers.end(), [&](int number) {
+      const Step &step = source.steps[number];
+      if (!source.is_inside(step.loop, loop)) return true;
+      if (step.kind == Step::Final) return has_closed_form(number) && is_closed(step.value);
+      if (step.kind == Step::Carried) return !needs_scalar(number) && is_closed(step.value);
+      return fixity(source.value_of(number)) == Fixity::Fixed;
+    });
+  };
+  return is_closed(source.steps[final].value);
+}
+
+} // namespace looptile::lifting

@@ -1,0 +1,265 @@
+// The Evaluator's values: whatever a statement computes.
+#include "analysis/lifting/evaluator.h"
+
+#include <algorithm>
+
+namespace looptile::lifting {
+namespace {
+
+bool is_costly(const Expr &operation) {
+  return operation->op == Op::Call || operation->op == Op::Sqrt || operation->op == Op::Div ||
+         operation->op == Op::Rem;
+}
+
+bool is_ordinary_number(const Expr &value) {
+  if (value->op != Op::Constant || !value->type.is_float()) return false;
+  unsigned fraction_bits = value->type.bits == 32 ? 23 : 52;
+  uint64_t all_ones = value->type.bits == 32 ? 0xff : 0x7ff;
+  uint64_t exponent = (value->bits >> fraction_bits) & all_ones;
+  return exponent != 0 && exponent != all_ones;
+}
+
+// Whether the operation stays quiet on this operand when its others are 0, or 1 for a divisor.
+bool is_harmless(const Expr &operation, size_t index, const Expr &operand) {
+  bool is_divisor = (operation->op == Op::Div || operation->op == Op::Rem) && index == 1;
+  if (!operand->type.is_float() && operation->op != Op::Convert) return !is_divisor;
+  auto is_constant = [](const Expr &other) { return other->op == Op::Constant; };
+  return is_ordinary_number(operand) &&
+         std::count_if(operation->operands.begin(), operation->operands.end(), is_constant) == 1 &&
+         operation->operands.size() == 2 && operand == operation[index];
+}
+
+} // namespace
+
+bool is_false(const Expr &condition) { return integer_value(condition) == 0; }
+
+bool is_index_comparison(const Expr &source) {
+  return source->op >= Op::Less && source->op <= Op::NotEqual &&
+         (source[0]->type.is_integer() || source[0]->type.kind == Type::Pointer);
+}
+
+Expr Evaluator::value(const Expr &source) {
+  if (source->op == Op::Constant) return source;
+  auto known = values_.find(source);
+  if (known != values_.end()) return known->second;
+  WorkBudget::spend(1);
+  return values_[source] = find_value(source);
+}
+
+Expr Evaluator::find_value(const Expr &source) {
+  if (mode_ == AtEntry)
+    return source->op == Op::Symbol ? step_value(Source::number_of(source)) : rebuilt(source);
+  if (attempt_.stored_as.count(source) && mode_ == InLoops)
+    return scalar_cell(attempt_.stored_as.at(source), source->type);
+
+  Fixity fixity = attempt_.fixity(source);
+  if (source->type.kind != Type::Bool) {
+    if (fixity == Fixity::Fixed) return attempt_.at_entry().value(source);
+  } else if (source->op == Op::And || source->op == Op::Or) {
+    Expr first = value(source[0]);
+    if (integer_value(first) == (source->op == Op::Or)) return first;
+  } else if (is_index_comparison(source) && (fixity == Fixity::Varying || source->op < Op::Equal)) {
+    return comparison_value(source);
+  } else if (fixity != Fixity::Varying && source->op != Op::Not && mode_ == InLoops) {
+    // A version of the statement for each outcome is far faster than a mask.
+    try {
+      return truth(decide(attempt_.entry.parameter(attempt_.at_entry().value(source), "test") - 1));
+    } catch (const NotAffine &) {
+      return source->op == Op::Symbol ? step_value(Source::number_of(source)) : rebuilt(source);
+    }
+  }
+  return source->op == Op::Symbol ? step_value(Source::number_of(source)) : rebuilt(source);
+}
+
+Expr Evaluator::rebuilt(const Expr &source) {
+  if (source->op == Op::Select)
+    if (std::optional<int64_t> known = integer_value(value(source[0])))
+      return value(source[*known ? 1 : 2]);
+  std::vector<Expr> operands;
+  for (const Expr &operand : source->operands) operands.push_back(value(operand));
+  return with_operands(source, operands);
+}
+
+Expr Evaluator::comparison_value(const Expr &source) {
+  Expr plain = rebuilt(source);
+  if (integer_value(plain) || mode_ == FirstIteration || !cells_of(plain).empty()) return plain;
+  size_t obligations = obligations_.size();
+  try {
+    return truth(decide_comparison(source));
+  } catch (const NotAffine &) {
+    obligations_.resize(obligations);
+    forms_.clear();
+    return plain;
+  }
+}
+
+bool Evaluator::decide_comparison(const Expr &source) {
+  if (source->op == Op::Equal || source->op == Op::NotEqual) {
+    Affine gap = affine(difference(source));
+    return (decide(gap) && decide(-gap)) == (source->op == Op::Equal);
+  }
+  // (unsigned)x < n tests both ends of a range: a negative number is larger than any other.
+  for (size_t side : {0, 1}) {
+    if (source[side]->type.kind != Type::Unsigned) break;
+    Form operand = form(source[side]);
+    if (operand.is_exact || !has_counters(operand.value) || decide(affine(operand.value))) continue;
+    int64_t half = int64_t{1} << std::min(source[side]->type.bits - 1, 62);
+    Polynomial other = exact(source[1 - side]);
+    affine(other);
+    if (source[side]->type.bits < 64) {
+      oblige(operand.value, -half, std::nullopt);
+      oblige(other, 0, half - 1);
+    }
+    return side == 1;
+  }
+  return decide(affine(slack(source, true)));
+}
+
+Expr Evaluator::step_value(int number) {
+  const Step &step = source_.steps[number];
+  if (mode_ == InLoops && attempt_.scalar_of.count(number) &&
+      (step.loop == outside_loops || positions_.count(step.loop)))
+    return scalar_cell(attempt_.scalar_of.at(number), step.type);
+  switch (step.kind) {
+  case Step::Input: return attempt_.input(number);
+  case Step::Read: return read_value(number);
+  case Step::Operation: return operation_value(number);
+  case Step::Carried: return carried_value(number);
+  default: break;
+  }
+  if (!attempt_.has_closed_form(number)) return unknown(number);
+  Expr last = constant(step.type, 0);
+  if (!is_false(mask(source_.loops[step.inner].step)))
+    after(step.inner, [&](Evaluator &end) { last = end.value(step.value); });
+  return last;
+}
+
+Expr Evaluator::unknown(int step) {
+  return cell(source_.steps[step].type, {attempt_.reference({step}), {}});
+}
+
+Expr Evaluator::scalar_cell(const Reference &scalar, Type type) {
+  return cell(type, {attempt_.reference(scalar), {}});
+}
+
+Expr Evaluator::mask(int step) {
+  Expr runs = truth(true);
+  for (int loop : source_.loops_around(source_.steps[step].loop))
+    if (!is_false(runs))
+      runs = binary(Op::And, runs, value(source_.steps[source_.loops[loop].step].guard));
+  return is_false(runs) ? runs : binary(Op::And, runs, value(source_.steps[step].guard));
+}
+
+Expr Evaluator::read_value(int read) {
+  const Step &step = source_.steps[read];
+  if (Expr hoisted = attempt_.hoisted(read)) return hoisted;
+  Expr runs = mask(read);
+  if (is_false(runs)) return constant(step.type, 0);
+
+  // Unrolling makes buffer[t % 2] a pointer that never changes.
+  bool may_settle =
+      mode_ == FirstIteration || (step.type.kind == Type::Pointer && mode_ == InLoops);
+  if (may_settle && is_true(runs)) {
+    Expr address = pointer_at(form(step.address).value);
+    if (address && mode_ == FirstIteration) return settle(), load(step.type, address);
+    Names symbols = piece_.symbols();
+    if (address && !attempt_.choices.periods.empty() && positions_.count(step.loop) &&
+        std::none_of(symbols.begin(), symbols.end(), is_probe) &&
+        attempt_.is_never_overwritten(read)) {
+      settle();
+      if (Expr hoisted = attempt_.hoist(read, address, {piece_})) return hoisted;
+    }
+  }
+  return memory_cell(read, runs);
+}
+
+Expr Evaluator::memory_cell(int step, const Expr &mask) {
+  const Step &access = source_.steps[step];
+  Reference place{step, attempt_.read_times[step], source_.loops_around(access.loop).size()};
+  place.bytes = form(access.address).value;
+  for (const std::string &name : place.bytes.symbols()) {
+    bool is_atom = Attempt::is_pointer(name) || Attempt::is_data(name);
+    if (!place.base && is_atom && attempt_.atom_value(name)->type.kind == Type::Pointer &&
+        place.bytes.factor_of(name) == 1) {
+      place.base = attempt_.atom_value(name);
+      place.bytes -= Polynomial::symbol(name);
+    }
+  }
+  Polynomial gathered = place.bytes.part_with(Attempt::is_data);
+  place.bytes -= gathered;
+  try {
+    place.bytes = without_pointers(place.bytes);
+  } catch (const NotAffine &) {
+    place.base = {};
+  }
+  return cell(access.type, {attempt_.reference(place), {}}, mask, attempt_.to_expr(gathered));
+}
+
+Expr Evaluator::operation_value(int operation) {
+  const Step &step = source_.steps[operation];
+  const Expr &source = step.value;
+  if (mode_ == AtEntry) {
+    bool is_quiet = source->op >= Op::Equal && source->op <= Op::Unordered;
+    if (!is_quiet) attempt_.require_reached(operation);
+    return rebuilt(source);
+  }
+  Expr runs = mask(operation);
+  if (is_false(runs)) return constant(step.type, 0);
+
+  std::vector<Expr> operands;
+  for (const Expr &operand : source->operands) operands.push_back(value(operand));
+  bool divides = source->op == Op::Div || source->op == Op::Rem;
+  for (size_t index = 0; index < operands.size() && source->op != Op::Call; ++index) {
+    Expr &operand = operands[index];
+    bool is_divisor = divides && index == 1;
+    bool is_zero_when_off = zero_unless_.count(operand) && zero_unless_.at(operand) == runs;
+    if (!is_harmless(source, index, operand) && (is_divisor || !is_zero_when_off))
+      operand = select(runs, operand, constant(operand->type, is_divisor));
+  }
+  if (source->op == Op::Call) operands[0] = runs;
+  Expr result = with_operands(source, operands);
+  bool is_used_deeper = positions_.size() > source_.loops_around(step.loop).size();
+  if (is_used_deeper && is_costly(source) && (step.type.is_float() || !cells_of(result).empty()) &&
+      attempt_.fixity(source) == Fixity::Varying)
+    attempt_.wants_retry |= attempt_.choices.kept.insert(operation).second;
+  if (source->op == Op::Mul) zero_unless_[result] = runs;
+  if ((source->op == Op::Call || source->op == Op::Sqrt) && source->bits)
+    attempt_.errno_steps[result].insert(operation);
+  return result;
+}
+
+Expr Evaluator::carried_value(int carried) {
+  const Step &step = source_.steps[carried];
+  if (mode_ == FirstIteration) return value(step.value);
+  if (!positions_.count(step.loop) || attempt_.needs_scalar(carried)) return unknown(carried);
+  if (!attempt_.induction(carried)) return value(current_in_cycle(carried));
+
+  const Polynomial &stride = attempt_.induction(carried)->step;
+  const Affine &position = positions_.at(step.loop);
+  if (attempt_.source_counter(step.loop) == carried)
+    return convert(step.type, to_expr(position * stride.constant()));
+  Expr first = value(step.value), moved = attempt_.to_expr(stride * (position - start(step.loop)));
+  return step.type.kind == Type::Pointer ? offset(first, moved)
+                                         : binary(Op::Add, first, convert(step.type, moved));
+}
+
+Expr Evaluator::current_in_cycle(int carried) {
+  const std::vector<Expr> &cycle = attempt_.cycle(carried);
+  int loop = source_.steps[carried].loop;
+  auto length = static_cast<int64_t>(cycle.size());
+  Polynomial count = positions_.at(loop) - start(loop);
+  Affine phase = affine(count - floor_quotient(count, length) * length);
+  int64_t index = 0;
+  while (index + 1 < length && decide(phase - (index + 1))) ++index;
+  return cycle[index];
+}
+
+void Evaluator::after(int loop, const std::function<void(Evaluator &)> &work) {
+  Evaluator end(attempt_, piece_, positions_, mode_);
+  end.positions_.erase(loop);
+  end.positions_[loop] = last_position(loop);
+  work(end);
+  obligations_.insert(obligations_.end(), end.obligations_.begin(), end.obligations_.end());
+}
+
+} // namespace looptile::lifting

@@ -1,0 +1,390 @@
+// The Reader's walk through loops and branches.
+#include "plugin/lift/reader.h"
+
+#include "plugin/shell/places.h"
+
+namespace looptile::lifting {
+namespace {
+
+constexpr unsigned most_blocks = 600;
+
+std::vector<basic_block> body_of(class loop *loop) {
+  basic_block *blocks = get_loop_body(loop);
+  std::vector<basic_block> body(blocks, blocks + loop->num_nodes);
+  free(blocks); // NOLINT(cppcoreguidelines-no-malloc): GCC made it with malloc
+  return body;
+}
+
+std::vector<gphi *> value_phis(basic_block block) {
+  std::vector<gphi *> phis;
+  for (gphi_iterator at = gsi_start_phis(block); !gsi_end_p(at); gsi_next(&at))
+    if (!virtual_operand_p(gimple_phi_result(at.phi()))) phis.push_back(at.phi());
+  return phis;
+}
+
+bool is_inert(gimple *statement) {
+  auto code = gimple_code(statement);
+  return code == GIMPLE_DEBUG || code == GIMPLE_LABEL || code == GIMPLE_NOP ||
+         code == GIMPLE_PREDICT;
+}
+
+} // namespace
+
+Reading read_loops(const std::vector<class loop *> &run) {
+  for (std::set<tree> in_memory;;) try {
+      return Reader(run, in_memory).read();
+    } catch (const Reader::NeedsMemory &need) {
+      in_memory.insert(need.variable);
+    }
+}
+
+Reader::Reader(const std::vector<class loop *> &run, const std::set<tree> &in_memory)
+    : source_(reading_.source), region_(reading_.region), in_memory_(in_memory) {
+  region_.loops = run;
+  region_.entry = loop_preheader_edge(run.front());
+  source_.where = where_ = expanded(location_of(run.front()));
+  source_.signed_wraps = flag_wrapv || flag_trapv;
+  source_.semantics.contract = flag_fp_contract_mode == FP_CONTRACT_FAST;
+  source_.semantics.reassociate = flag_associative_math;
+  source_.semantics.trapping = flag_trapping_math;
+  source_.semantics.pointer_bits = size_type().bits;
+}
+
+void Reader::refuse(const std::string &name, const std::string &reason,
+                    const std::string &remedy) const {
+  throw Refusal{name, reason, remedy, where_};
+}
+
+Expr Reader::add(Step step, tree origin) {
+  step.where = where_;
+  if (step.kind != Step::Input && step.kind != Step::Final) {
+    step.loop = loop_;
+    step.guard = guard_;
+  }
+  Expr value = source_.add(std::move(step));
+  if (origin) reading_.origins.trees[Source::number_of(value)] = origin;
+  return value;
+}
+
+Reading Reader::read() {
+  for (class loop *loop : region_.loops) survey(loop);
+  Level top{loop_outer(region_.loops.front())};
+  arrive(top, region_.entry, Paths::from_start());
+  walk(top);
+  if (top.departures.empty()) refuse("control-flow", "the loops do not follow one another");
+  source_.has_one_way_out = top.departures.size() == 1;
+  if (source_.has_one_way_out) {
+    region_.exit = top.departures[0].way;
+    find_results();
+  } else if (region_.loops.size() > 1 || !region_.loops[0]->inner) {
+    where_ = source_.where;
+    refuse("data-exit", "the loop has more than one exit", "end it by one test of a counter");
+  }
+  check_temporaries();
+  for (gcall *call : pure_calls_)
+    if (!reads_only_other_memory(call))
+      refuse("call",
+             "the loop calls " + source_name(gimple_call_fndecl(call)) +
+                 ", which may read what the loop writes",
+             "let it be inlined, or declare it __attribute__((const))");
+  return std::move(reading_);
+}
+
+// Finds the temporaries, which must be known before their first use.
+void Reader::survey(class loop *loop) {
+  if (loop->num_nodes > most_blocks) throw too_large("basic blocks", most_blocks);
+  for (basic_block block : body_of(loop))
+    for (gimple_stmt_iterator at = gsi_start_bb(block); !gsi_end_p(at); gsi_next(&at)) {
+      gimple *statement = gsi_stmt(at);
+      if (!is_gimple_assign(statement) || !gimple_store_p(statement)) continue;
+      tree target = gimple_assign_lhs(statement);
+      std::optional<Type> type = scalar_type(TREE_TYPE(target));
+      if (!gimple_clobber_p(statement)) {
+        if (type && !stored_type_ && type->kind != Type::Bool && !DECL_P(target))
+          stored_type_ = type;
+        continue;
+      }
+      if (!type || TREE_CODE(TREE_TYPE(target)) == COMPLEX_TYPE || !VAR_P(target) ||
+          !auto_var_in_fn_p(target, cfun->decl) || in_memory_.count(target))
+        continue;
+      auto is_it = [&](const Temporary &known) { return known.variable == target; };
+      auto known = std::find_if(temporaries_.begin(), temporaries_.end(), is_it);
+      if (known == temporaries_.end())
+        temporaries_.push_back({target, block->loop_father});
+      else if (flow_loop_nested_p(known->scope, block->loop_father))
+        known->scope = block->loop_father;
+    }
+}
+
+// Takes the blocks in an order in which they may run; an inner loop counts as one block.
+void Reader::walk(Level &level) {
+  while (!level.ready.empty()) {
+    basic_block block = level.ready.back();
+    level.ready.pop_back();
+    if (block->loop_father != level.loop) {
+      level.works_after_exit |= !level.departures.empty();
+      read_loop(level, block->loop_father,
+                level.arrivals.at(loop_preheader_edge(block->loop_father)));
+      continue;
+    }
+    Paths paths;
+    for (edge way : block->preds) paths |= level.arrivals.at(way);
+    guard_ = paths.condition();
+    read_phis(level, block);
+    read_block(level, block, paths);
+  }
+}
+
+void Reader::arrive(Level &level, edge way, const Paths &paths) {
+  basic_block block = way->dest;
+  class loop *home = block->loop_father;
+  bool starts_loop = block == home->header && loop_outer(home) == level.loop;
+  if (starts_loop && loop_ == outside_loops)
+    starts_loop = std::count(region_.loops.begin(), region_.loops.end(), home) != 0;
+  bool is_latch = block == level.loop->header && loop_ != outside_loops;
+  if ((way->flags & EDGE_COMPLEX) != 0)
+    refuse("exception", "a statement in the loop may throw or jump out",
+           "declare what it calls noexcept");
+  if (!starts_loop && !is_latch &&
+      (home != level.loop || block == home->header || block == EXIT_BLOCK_PTR_FOR_FN(cfun)))
+    refuse("control-flow", "a jump leaves more than one loop", "leave one loop at a time");
+  level.arrivals[way] = paths;
+  bool is_ready = !is_latch;
+  for (edge other : block->preds) is_ready &= starts_loop || level.arrivals.count(other) != 0;
+  if (is_ready) level.ready.push_back(block);
+}
+
+void Reader::read_phis(const Level &level, basic_block block) {
+  for (gphi *phi : value_phis(block)) {
+    std::vector<std::pair<Paths, Expr>> reals, imaginaries;
+    for (edge way : block->preds) {
+      Parts value = parts_of(PHI_ARG_DEF_FROM_EDGE(phi, way));
+      reals.emplace_back(level.arrivals.at(way), value.real);
+      if (value.imaginary) imaginaries.emplace_back(level.arrivals.at(way), value.imaginary);
+    }
+    define(gimple_phi_result(phi),
+           {Paths::merged(reals), imaginaries.empty() ? Expr() : Paths::merged(imaginaries)});
+  }
+}
+
+void Reader::read_block(Level &level, basic_block block, const Paths &paths) {
+  blocks_.insert(block);
+  for (gimple_stmt_iterator at = gsi_start_bb(block); !gsi_end_p(at); gsi_next(&at)) {
+    gimple *statement = gsi_stmt(at);
+    if (is_inert(statement)) continue;
+    if (LOCATION_LOCUS(gimple_location(statement)) > BUILTINS_LOCATION)
+      where_ = expanded(gimple_location(statement));
+    level.works_after_exit |= !level.departures.empty();
+    if (auto *branch = dyn_cast<gcond *>(statement)) return read_branch(level, branch, paths);
+    read_statement(statement);
+  }
+  for (edge way : block->succs) arrive(level, way, paths);
+}
+
+void Reader::read_branch(Level &level, gcond *branch, const Paths &paths) {
+  Expr test = computed(gimple_cond_code(branch), boolean_type_node,
+                       {gimple_cond_lhs(branch), gimple_cond_rhs(branch)})
+                  .real;
+  edge ways[2];
+  extract_true_false_edges_from_block(gimple_bb(branch), &ways[1], &ways[0]);
+  for (int side : {0, 1}) {
+    Expr avoids = side == 1 ? negated(test) : test;
+    if (is_failure(ways[side])) {
+      region_.failures.insert(ways[side]);
+      add({Step::Check, bool_type, "a check in the loop passes", avoids});
+    } else if (loop_ != outside_loops && loop_exit_edge_p(level.loop, ways[side])) {
+      Departure departure{ways[side], binary(Op::Or, negated(guard_), avoids), {}};
+      for (const Temporary &temporary : temporaries_)
+        departure.temporaries.push_back(temporary.value);
+      add_exit(departure.stays);
+      level.departures.push_back(std::move(departure));
+    } else {
+      continue;
+    }
+    return arrive(level, ways[1 - side], paths);
+  }
+  for (int side : {0, 1}) arrive(level, ways[side], paths.after_branch(test, side == 1));
+}
+
+int Reader::open_loop(const Location &where) {
+  if (source_.loops.size() >= most_loops) throw too_large("loops", most_loops);
+  if (source_.loops_around(loop_).size() >= most_depth)
+    throw too_large("levels of loops", most_depth);
+  Step step{Step::Loop, bool_type};
+  step.inner = static_cast<int>(source_.loops.size());
+  where_ = where;
+  source_.loops.push_back({loop_, Source::number_of(add(step))});
+  guard_ = truth(true);
+  return loop_ = step.inner;
+}
+
+void Reader::close_loop(int index) {
+  SourceLoop &loop = source_.loops[index];
+  loop.end = static_cast<int>(source_.steps.size());
+  loop_ = loop.parent;
+  guard_ = source_.steps[loop.step].guard;
+}
+
+Expr Reader::add_carried(const std::string &name, const Expr &first, tree origin) {
+  Expr carried = add({Step::Carried, first->type, name, first}, origin);
+  source_.loops[loop_].carried.push_back(Source::number_of(carried));
+  return carried;
+}
+
+void Reader::add_exit(const Expr &stays) {
+  Expr guard = std::exchange(guard_, truth(true));
+  source_.loops[loop_].exits.push_back(Source::number_of(add({Step::Exit, bool_type, "", stays})));
+  guard_ = guard;
+}
+
+void Reader::read_loop(Level &outer, class loop *loop, const Paths &paths) {
+  std::vector<gphi *> phis = value_phis(loop->header);
+  std::vector<Parts> firsts;
+  for (gphi *phi : phis)
+    firsts.push_back(parts_of(PHI_ARG_DEF_FROM_EDGE(phi, loop_preheader_edge(loop))));
+  guard_ = paths.condition();
+  int index = open_loop(expanded(location_of(loop)));
+  for (size_t place = 0; place < phis.size(); ++place) {
+    tree result = gimple_phi_result(phis[place]);
+    std::string name = source_name(result);
+    const auto &[real, imaginary] = firsts[place];
+    define(result, {add_carried(name, real, imaginary ? NULL_TREE : result),
+                    imaginary ? add_carried(name + "_im", imaginary, NULL_TREE) : Expr()});
+  }
+  std::vector<Temporary> before = temporaries_;
+  std::map<size_t, Expr> carried_temporaries;
+  for (size_t place = 0; place < temporaries_.size(); ++place) {
+    Temporary &temporary = temporaries_[place];
+    if (!flow_loop_nested_p(temporary.scope, loop)) {
+      if (temporary.scope == loop) temporary.value = {};
+      continue;
+    }
+    Expr first =
+        temporary.value ? temporary.value : constant(type_of(TREE_TYPE(temporary.variable)), 0);
+    temporary.value = carried_temporaries[place] =
+        add_carried(source_name(temporary.variable), first, NULL_TREE);
+    temporary.born_under = {};
+  }
+
+  Level level{loop};
+  read_block(level, loop->header, Paths::from_start());
+  walk(level);
+  where_ = source_.place_of(index);
+  if (!level.arrivals.count(loop_latch_edge(loop)))
+    refuse("control-flow", "jumps form a cycle inside the loop");
+  if (level.departures.empty()) refuse("bound", "the loop never ends");
+
+  auto set_next = [&](const Expr &carried, const Expr &next, int known_at) {
+    Step &step = source_.steps[Source::number_of(carried)];
+    step.next = next;
+    step.next_known = known_at;
+  };
+  for (gphi *phi : phis) {
+    tree argument = PHI_ARG_DEF_FROM_EDGE(phi, loop_latch_edge(loop));
+    Parts next = parts_of(argument), carried = definitions_.at(gimple_phi_result(phi)).value;
+    int known_at = 0;
+    if (auto known = definitions_.find(argument); known != definitions_.end()) {
+      known_at = known->second.known_at;
+      for (int inner : source_.loops_around(known->second.loop))
+        if (source_.loops[inner].parent == index) known_at = source_.loops[inner].end;
+    }
+    set_next(carried.real, next.real, known_at);
+    if (next.imaginary) set_next(carried.imaginary, next.imaginary, known_at);
+  }
+  for (const auto &[place, carried] : carried_temporaries)
+    set_next(carried, temporaries_[place].value ? temporaries_[place].value : carried,
+             static_cast<int>(source_.steps.size()));
+  source_.loops[index].tests_last = !level.works_after_exit;
+  close_loop(index);
+  temporaries_ = before;
+  leave_loop(outer, level, paths, index);
+}
+
+void Reader::leave_loop(Level &outer, const Level &level, const Paths &paths, int index) {
+  std::vector<Paths> ways;
+  Paths onward = paths;
+  for (const Departure &departure : level.departures) {
+    if (&departure == &level.departures.back()) break;
+    Expr stays = after_loop(index, departure.stays, "");
+    ways.push_back(onward.after_branch(stays, false));
+    onward = onward.after_branch(stays, true);
+  }
+  ways.push_back(onward);
+
+  for (size_t place = 0; place < temporaries_.size(); ++place) {
+    Temporary &temporary = temporaries_[place];
+    std::vector<std::pair<Paths, Expr>> values;
+    for (size_t exit = 0; exit < ways.size(); ++exit)
+      if (const Expr &value = level.departures[exit].temporaries[place])
+        values.emplace_back(ways[exit], after_loop(index, value, source_name(temporary.variable)));
+    if (values.empty()) continue;
+    if (loop_ == outside_loops) throw NeedsMemory{temporary.variable};
+    Expr last = Paths::merged(values);
+    if (!temporary.value) temporary.born_under = guard_;
+    temporary.value = temporary.value ? select(guard_, last, temporary.value) : last;
+  }
+
+  if (level.loop != region_.loops.back()) {
+    for (size_t exit = 0; exit < ways.size(); ++exit)
+      arrive(outer, level.departures[exit].way, ways[exit]);
+  } else if (is_true(guard_)) {
+    outer.departures = level.departures;
+  }
+}
+
+void Reader::read_statement(gimple *statement) {
+  if (is_a<gasm *>(statement)) refuse("asm", "the loop holds an asm statement");
+  if (is_a<gswitch *>(statement))
+    refuse("control-flow", "the loop holds a switch", "write it with if and else");
+  if (gimple_clobber_p(statement)) return end_lifetime(gimple_assign_lhs(statement));
+  if (auto *call = dyn_cast<gcall *>(statement)) return read_call(call);
+  auto *assignment = dyn_cast<gassign *>(statement);
+  if (!assignment) refuse("control-flow", "the loop holds a computed jump, or handles exceptions");
+  tree target = gimple_assign_lhs(assignment), first = gimple_assign_rhs1(assignment);
+  if (gimple_has_volatile_ops(assignment)) {
+    std::string name = source_name(TREE_CODE(target) == SSA_NAME ? first : target);
+    refuse("volatile", (name.empty() ? "an access" : name) + " is volatile");
+  }
+  if (stmt_could_throw_p(cfun, assignment))
+    refuse("exception", "a statement in the loop may throw",
+           "compile without -fnon-call-exceptions");
+  if (TREE_CODE(target) == SSA_NAME) {
+    result_name_ = SSA_NAME_IDENTIFIER(target) ? source_name(target) : "";
+    return define(target, assigned_value(assignment));
+  }
+  writers_.push_back(assignment);
+  if (AGGREGATE_TYPE_P(TREE_TYPE(target))) return copy_aggregate(target, first);
+  Parts value = assigned_value(assignment);
+  write_memory(place_of(target), TREE_TYPE(target), value);
+}
+
+void Reader::find_results() {
+  // What only a failure uses needs no value from the new code.
+  auto follows_exit = [&](use_operand_p use) {
+    gimple *user = USE_STMT(use);
+    basic_block block = gimple_bb(user);
+    if (is_gimple_debug(user) || blocks_.count(block)) return false;
+    if (auto *phi = dyn_cast<gphi *>(user)) {
+      edge way = gimple_phi_arg_edge(phi, PHI_ARG_INDEX_FROM_USE(use));
+      if (region_.failures.count(way)) return false;
+      block = way->src;
+    }
+    return std::none_of(region_.failures.begin(), region_.failures.end(), [&](edge failure) {
+      return single_pred_p(failure->dest) && dominated_by_p(CDI_DOMINATORS, block, failure->dest);
+    });
+  };
+  for (tree name : defined_) {
+    bool is_used_after = false;
+    imm_use_iterator uses;
+    use_operand_p use = nullptr;
+    FOR_EACH_IMM_USE_FAST(use, uses, name) is_used_after |= follows_exit(use);
+    if (!is_used_after) continue;
+    Parts value = parts_of(name);
+    if (value.imaginary)
+      refuse("type", "a complex scalar is used after the loop", "store it in an array");
+    source_.results.push_back(value.real);
+    reading_.origins.results.push_back(name);
+  }
+}
+
+} // namespace looptile::lifting

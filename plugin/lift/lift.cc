@@ -1,0 +1,100 @@
+#include "plugin/lift/lift.h"
+
+#include "plugin/lift/reader.h"
+
+namespace looptile {
+namespace {
+
+constexpr size_t most_blocks_between = 32;
+
+bool might_be_modelled(basic_block block) {
+  for (gimple_stmt_iterator at = gsi_start_bb(block); !gsi_end_p(at); gsi_next(&at)) {
+    gimple *statement = gsi_stmt(at);
+    if (is_gimple_call(statement) && gimple_vdef(statement) &&
+        !gimple_call_builtin_p(statement, BUILT_IN_NORMAL))
+      return false;
+  }
+  return true;
+}
+
+// The sibling that always runs next.
+class loop *loop_after(class loop *loop) {
+  std::vector<edge> exits = lifting::ordinary_exits(loop);
+  if (exits.size() != 1) return nullptr;
+  class loop *parent = loop_outer(loop), *next = nullptr;
+  std::set<basic_block> seen;
+  for (std::vector<basic_block> open{exits[0]->dest}; !open.empty();) {
+    basic_block block = open.back();
+    open.pop_back();
+    class loop *home = block->loop_father;
+    if (block == home->header && loop_outer(home) == parent && (!next || next == home)) {
+      next = home;
+    } else if (home != parent || block == parent->latch || seen.size() > most_blocks_between ||
+               !might_be_modelled(block)) {
+      return nullptr;
+    } else if (seen.insert(block).second) {
+      for (edge way : block->succs)
+        if (!lifting::is_failure(way)) open.push_back(way->dest);
+    }
+  }
+  return next && next != loop && dominated_by_p(CDI_DOMINATORS, next->header, exits[0]->dest)
+             ? next
+             : nullptr;
+}
+
+// The entry rules out overflow in subscripts and bounds, but cannot in data.
+void refuse_trapping_data(const Nest &nest) {
+  for (const Statement &statement : nest.statements)
+    for (const Expr &root : {statement.target, statement.value})
+      visit(root, [&](const Expr &node) {
+        bool may_overflow = (node->op >= Op::Add && node->op <= Op::Mul) || node->op == Op::Neg ||
+                            node->op == Op::Abs;
+        if (may_overflow && node->type.kind == Type::Signed && !cells_of(node).empty())
+          throw Refusal{"trapv", "signed arithmetic on data may trap", "compile without -ftrapv",
+                        statement.where};
+      });
+}
+
+} // namespace
+
+std::vector<std::vector<class loop *>> runs_of_loops(class loop *parent) {
+  std::vector<class loop *> loops;
+  for (class loop *loop = parent->inner; loop; loop = loop->next) loops.push_back(loop);
+  std::sort(loops.begin(), loops.end(),
+            [](class loop *a, class loop *b) { return a->num < b->num; });
+  std::map<class loop *, class loop *> followers;
+  std::set<class loop *> following;
+  for (class loop *loop : loops)
+    if (class loop *next = loops.size() > 1 ? loop_after(loop) : nullptr;
+        next && following.insert(next).second)
+      followers[loop] = next;
+
+  std::vector<std::vector<class loop *>> runs;
+  for (class loop *first : loops) {
+    if (following.count(first)) continue;
+    runs.push_back({first});
+    while (followers.count(runs.back().back()))
+      runs.back().push_back(followers.at(runs.back().back()));
+  }
+  return runs;
+}
+
+LiftedNest lift(const std::vector<class loop *> &run) {
+  using namespace lifting;
+  Reading reading = read_loops(run);
+  const Origins &origins = reading.origins;
+  Model model = build_model(reading.source, GccOracle(reading.region, origins));
+  if (flag_trapv) refuse_trapping_data(model.nest);
+
+  Region region = std::move(reading.region);
+  if (model.nest.early_exit) region.exit = nullptr;
+  for (const auto &[name, step] : model.inputs) region.inputs[name] = origins.trees.at(step);
+  for (const auto &[name, origin] : model.outputs) {
+    if (!region.exit && !origins.trees.count(origin))
+      throw Refusal{"data-exit", "the loop may end early, and carries a complex scalar"};
+    region.outputs[name] = region.exit ? origins.results[origin] : origins.trees.at(origin);
+  }
+  return {std::move(region), std::move(model.nest)};
+}
+
+} // namespace looptile

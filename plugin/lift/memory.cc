@@ -1,0 +1,274 @@
+// The Reader's loads and stores.
+#include "plugin/lift/reader.h"
+
+namespace looptile::lifting {
+namespace {
+
+constexpr size_t most_members = 16; // of a structure that is copied member by member
+
+struct Member {
+  int64_t offset;
+  tree type;
+};
+
+// False if the type is not a few scalars.
+bool collect_members(tree type, int64_t offset, std::vector<Member> &members) {
+  if (scalar_type(type)) {
+    members.push_back({offset, type});
+    return members.size() <= most_members;
+  }
+  int64_t size = int_size_in_bytes(type);
+  if (size < 0 || (AGGREGATE_TYPE_P(type) && TYPE_REVERSE_STORAGE_ORDER(type))) return false;
+  if (TREE_CODE(type) == ARRAY_TYPE) {
+    int64_t step = int_size_in_bytes(TREE_TYPE(type));
+    for (int64_t place = 0; place < size; place += step)
+      if (step <= 1 || !collect_members(TREE_TYPE(type), offset + place, members)) return false;
+    return true;
+  }
+  if (TREE_CODE(type) != RECORD_TYPE) return false;
+  for (tree field = TYPE_FIELDS(type); field; field = DECL_CHAIN(field))
+    if (TREE_CODE(field) == FIELD_DECL &&
+        (DECL_BIT_FIELD(field) || TREE_THIS_VOLATILE(field) ||
+         !collect_members(TREE_TYPE(field), offset + int_byte_position(field), members)))
+      return false;
+  return true;
+}
+
+// The selection at the root of an address, as its test and the two addresses.
+std::optional<std::array<Expr, 3>> alternatives(const Expr &address) {
+  if (address->op == Op::Select) return std::array{address[0], address[1], address[2]};
+  if (address->op != Op::Offset) return std::nullopt;
+  std::optional<std::array<Expr, 3>> found = alternatives(address[0]);
+  if (found)
+    for (size_t arm : {1, 2}) (*found)[arm] = offset((*found)[arm], address[1]);
+  return found;
+}
+
+Type stored_type(tree type, Type in_register) {
+  if (in_register.kind != Type::Bool) return in_register;
+  return {Type::Unsigned, static_cast<int>(int_size_in_bytes(type)) * 8};
+}
+
+} // namespace
+
+Expr Reader::displaced(const Expr &pointer, const Expr &bytes) const {
+  return offset(pointer, convert(index_type, convert({Type::Signed, size_type().bits}, bytes)));
+}
+
+Expr Reader::address_of_object(tree object) {
+  bool is_variable =
+      VAR_P(object) || TREE_CODE(object) == PARM_DECL || TREE_CODE(object) == RESULT_DECL;
+  if (is_variable ? VAR_P(object) && DECL_HARD_REGISTER(object)
+                  : TREE_CODE(object) != STRING_CST && TREE_CODE(object) != CONST_DECL)
+    refuse("storage", "the loop uses " + source_name(object) + ", which is not in ordinary memory");
+  Expr &address = objects_[object];
+  if (!address) address = input(build_fold_addr_expr(object), {Type::Pointer, size_type().bits});
+  return address;
+}
+
+Expr Reader::address_of(tree reference, AccessFacts &facts) {
+  if (!ADDR_SPACE_GENERIC_P(TYPE_ADDR_SPACE(TREE_TYPE(reference))))
+    refuse("storage", source_name(reference) + " is in a named address space");
+  if (reverse_storage_order_for_component_p(reference) ||
+      (TREE_CODE(reference) == MEM_REF && REF_REVERSE_STORAGE_ORDER(reference)))
+    refuse("storage", source_name(reference) + " has reversed storage order");
+  if (!REFERENCE_CLASS_P(reference)) return address_of_object(reference);
+
+  tree whole = TREE_OPERAND(reference, 0);
+  auto size = [&](tree value) { return converted(size_type(), value_of(value)); };
+  auto bytes = [&](int64_t count) { return constant(size_type(), count); };
+  switch (TREE_CODE(reference)) {
+  case MEM_REF:
+    return displaced(value_of(whole),
+                     bytes(static_cast<int64_t>(TREE_INT_CST_LOW(TREE_OPERAND(reference, 1)))));
+  case VIEW_CONVERT_EXPR: return address_of(whole, facts);
+  case REALPART_EXPR:
+  case IMAGPART_EXPR: {
+    Expr start = address_of(whole, facts);
+    facts.is_member = true;
+    return displaced(
+        start,
+        bytes(TREE_CODE(reference) == IMAGPART_EXPR ? int_size_in_bytes(TREE_TYPE(reference)) : 0));
+  }
+  case COMPONENT_REF: {
+    tree field = TREE_OPERAND(reference, 1);
+    if (DECL_BIT_FIELD(field)) break;
+    Expr start = address_of(whole, facts);
+    facts.is_member = true;
+    return displaced(start,
+                     binary(Op::Add, size(component_ref_field_offset(reference)),
+                            bytes(tree_to_shwi(DECL_FIELD_BIT_OFFSET(field)) / BITS_PER_UNIT)));
+  }
+  case ARRAY_REF: {
+    Expr start = address_of(whole, facts), root = start;
+    int64_t origin = 0;
+    for (; root->op == Op::Offset && integer_value(root[1]); root = root[0])
+      origin += *integer_value(root[1]);
+    // Arrays that are members of one structure are different arrays.
+    if (facts.is_member && root->op == Op::Symbol && source_.step_of(root).kind == Step::Input) {
+      facts.origin = origin;
+      facts.is_member = false;
+    }
+    facts.row_bytes.insert(std::max<int64_t>(int_size_in_bytes(TREE_TYPE(whole)), 0));
+    Expr index = size(TREE_OPERAND(reference, 1));
+    index = binary(Op::Sub, index, size(array_ref_low_bound(reference)));
+    return displaced(start, binary(Op::Mul, index, size(array_ref_element_size(reference))));
+  }
+  default: break;
+  }
+  refuse("bit-field", "the loop uses the bit-field " + source_name(reference),
+         "make it a whole integer");
+}
+
+Reader::Place Reader::place_of(tree reference) {
+  Place place{{}, reference};
+  place.address = address_of(reference, place.facts);
+  tree object = get_base_address(reference);
+  place.facts.cannot_trap = object && DECL_P(object) && !tree_could_trap_p(reference);
+  return place;
+}
+
+Reader::Parts Reader::read_memory(const Place &place, tree type) {
+  Type part = type_of(type);
+  if (TREE_CODE(type) != COMPLEX_TYPE) {
+    Expr value = read_scalar(place, stored_type(type, part));
+    return {part.kind == Type::Bool ? compared(NE_EXPR, value, constant(value->type, 0)) : value};
+  }
+  Place half = place;
+  half.facts.is_member = true;
+  Expr real = read_scalar(half, part);
+  half.address = offset(half.address, index_constant(part.bytes()));
+  return {real, read_scalar(half, part)};
+}
+
+void Reader::write_memory(const Place &place, tree type, const Parts &value) {
+  Place half = place;
+  half.facts.is_member |= static_cast<bool>(value.imaginary);
+  write_scalar(half, convert(stored_type(type, type_of(type)), value.real));
+  half.address = offset(half.address, index_constant(value.real->type.bytes()));
+  if (value.imaginary) write_scalar(half, value.imaginary);
+}
+
+Expr Reader::read_scalar(const Place &place, Type type) {
+  if (auto choice = alternatives(place.address)) {
+    const auto &[test, if_true, if_false] = *choice;
+    Expr guard = std::exchange(guard_, binary(Op::And, guard_, test));
+    Expr first = read_scalar({if_true, place.origin, place.facts}, type);
+    guard_ = binary(Op::And, guard, negated(test));
+    Expr second = read_scalar({if_false, place.origin, place.facts}, type);
+    guard_ = guard;
+    return select(test, first, second);
+  }
+  if (Temporary *temporary = temporary_at(place.address, type))
+    return temporary->value ? temporary->value : constant(type, 0);
+  Step step{Step::Read, type, source_name(place.origin), {}, place.address};
+  step.access = place.facts;
+  step.stride_of_dimension = descriptor_dimension(place.origin);
+  return add(step, place.origin);
+}
+
+void Reader::write_scalar(const Place &place, const Expr &value) {
+  if (auto choice = alternatives(place.address)) {
+    const auto &[test, if_true, if_false] = *choice;
+    Expr guard = std::exchange(guard_, binary(Op::And, guard_, test));
+    write_scalar({if_true, place.origin, place.facts}, value);
+    guard_ = binary(Op::And, guard, negated(test));
+    write_scalar({if_false, place.origin, place.facts}, value);
+    guard_ = guard;
+  } else if (Temporary *temporary = temporary_at(place.address, value->type)) {
+    if (!temporary->value) temporary->born_under = guard_;
+    temporary->value =
+        temporary->born_under == guard_ ? value : select(guard_, value, temporary->value);
+  } else {
+    Step step{Step::Store, value->type, source_name(place.origin), value, place.address};
+    step.access = place.facts;
+    add(step, place.origin);
+  }
+}
+
+Reader::Temporary *Reader::temporary_at(const Expr &address, Type type) {
+  for (Temporary &temporary : temporaries_)
+    if (objects_.count(temporary.variable) && objects_.at(temporary.variable) == address) {
+      if (type != type_of(TREE_TYPE(temporary.variable))) throw NeedsMemory{temporary.variable};
+      return &temporary;
+    }
+  return nullptr;
+}
+
+void Reader::end_lifetime(tree variable) {
+  for (Temporary &temporary : temporaries_)
+    if (temporary.variable == variable && (is_true(guard_) || guard_ == temporary.born_under))
+      temporary.value = {};
+}
+
+// An address that is left in the Source is used in some other way than to read or write the whole.
+void Reader::check_temporaries() const {
+  if (temporaries_.empty()) return;
+  std::vector<Expr> values = source_.results;
+  for (const Step &step : source_.steps)
+    values.insert(values.end(), {step.value, step.address, step.next, step.guard});
+  std::set<int> used;
+  for (const Expr &value : values)
+    for (int step : Source::steps_in(value)) used.insert(step);
+  for (const Temporary &temporary : temporaries_)
+    if (objects_.count(temporary.variable) &&
+        used.count(Source::number_of(objects_.at(temporary.variable))))
+      throw NeedsMemory{temporary.variable};
+}
+
+void Reader::copy_aggregate(tree target, tree value) {
+  tree type = TREE_TYPE(target);
+  bool clears = TREE_CODE(value) == CONSTRUCTOR && CONSTRUCTOR_NELTS(value) == 0;
+  if (int_size_in_bytes(type) < 0 || !(clears || DECL_P(value) || REFERENCE_CLASS_P(value)))
+    refuse("type", "the loop copies a " + spelling_of_type(type), "copy it element by element");
+  Place to = place_of(target);
+  std::optional<Place> from;
+  if (!clears) from = place_of(value);
+  std::vector<Member> members;
+  if (!collect_members(type, 0, members))
+    return copy_block(to, from, constant({Type::Unsigned, 8}, 0),
+                      constant(size_type(), int_size_in_bytes(type)), type);
+
+  auto member_of = [](Place place, const Member &member) {
+    place.address = offset(place.address, index_constant(member.offset));
+    place.facts.is_member = true;
+    return place;
+  };
+  // Source and target are the same object, or do not overlap.
+  for (const Member &member : members)
+    write_memory(member_of(to, member), member.type,
+                 from ? read_memory(member_of(*from, member), member.type)
+                      : parts_of(build_zero_cst(member.type)));
+}
+
+// A loop over elements of `type`, or of a likely type if that says nothing.
+void Reader::copy_block(const Place &to, const std::optional<Place> &from, const Expr &byte,
+                        const Expr &length, tree type) {
+  while (type && TREE_CODE(type) == ARRAY_TYPE) type = TREE_TYPE(type);
+  std::optional<Type> declared = type ? scalar_type(type) : std::nullopt;
+  Type element =
+      declared && declared->bits > 8 ? *declared : stored_type_.value_or(Type{Type::Unsigned, 8});
+  if (integer_value(length).value_or(0) % element.bytes() != 0) element = {Type::Unsigned, 8};
+  Expr size = constant(size_type(), element.bytes()), zero = constant(size_type(), 0);
+  if (element.bytes() > 1)
+    add({Step::Check, bool_type, "a block is whole elements",
+         binary(Op::Equal, binary(Op::Rem, length, size), zero)});
+
+  int loop = open_loop(where_);
+  Expr index = add_carried("e", zero, NULL_TREE);
+  source_.steps.back().next = binary(Op::Add, index, constant(size_type(), 1));
+  add_exit(binary(Op::Less, index, binary(Op::Div, length, size)));
+  auto element_of = [&](Place place) {
+    place.address = displaced(place.address, binary(Op::Mul, index, size));
+    place.facts.cannot_trap = false;
+    return place;
+  };
+  Type word{Type::Unsigned, element.bits};
+  Expr pattern = binary(Op::Mul, convert(word, byte), constant(word, 0x0101010101010101));
+  pattern = pattern->op == Op::Constant ? build({Op::Constant, element, {}, pattern->bits})
+                                        : build({Op::Reinterpret, element, {pattern}});
+  write_scalar(element_of(to), from ? read_scalar(element_of(*from), element) : pattern);
+  close_loop(loop);
+}
+
+} // namespace looptile::lifting

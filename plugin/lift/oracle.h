@@ -1,0 +1,36 @@
+// What GCC knows about memory, as far as it holds across iterations.
+#pragma once
+
+#include "analysis/lifting/source.h"
+#include "plugin/region.h"
+
+namespace looptile::lifting {
+
+// The GIMPLE behind the steps of a Source.
+struct Origins {
+  // For a Read or a Store, the reference, or else the pointer given to memset or memcpy; for an
+  // Input, its value; for a Carried step, the result of its PHI, unless that is complex.
+  std::map<int, tree> trees;
+  std::vector<tree> results; // as Source::results
+};
+
+class GccOracle : public SourceOracle {
+public:
+  GccOracle(const Region &region, const Origins &origins) : region_(region), origins_(origins) {}
+
+  bool are_apart(int access, int other) const override;
+  bool leaves_alone(int store, int read) const override;
+  bool is_dead_after(int input) const override;
+  std::vector<uint8_t> constant_bytes(int input) const override;
+
+private:
+  bool holds_throughout(unsigned restrict_clique) const;
+
+  const Region &region_;
+  const Origins &origins_;
+};
+
+// The pointer from which a reference starts; a pointer is returned as it is.
+tree base_pointer(tree access);
+
+} // namespace looptile::lifting

@@ -1,0 +1,154 @@
+// Writes a run of loops down as a Source: branches become guards and selections, PHIs in headers
+// become Carried steps, and complex numbers become pairs. It decides nothing about the loops.
+#pragma once
+
+#include "analysis/lifting/paths.h"
+#include "plugin/lift/oracle.h"
+#include "plugin/lift/trees.h"
+
+namespace looptile::lifting {
+
+struct Reading {
+  Source source;
+  Origins origins;
+  Region region; // without inputs and outputs
+};
+
+// Throws a Refusal.
+Reading read_loops(const std::vector<class loop *> &run);
+
+class Reader {
+public:
+  // A temporary turns out to be needed in memory; reading must start again.
+  struct NeedsMemory {
+    tree variable;
+  };
+
+  Reader(const std::vector<class loop *> &run, const std::set<tree> &in_memory);
+  Reading read();
+
+private:
+  struct Parts {
+    Expr real;
+    Expr imaginary = {}; // null unless complex
+  };
+  struct Definition {
+    Parts value;
+    int loop;
+    int known_at; // the number of the next step
+  };
+  // A scalar of one iteration that is in memory only since std::min or the like took its address.
+  struct Temporary {
+    tree variable;
+    class loop *scope;
+    Expr value = {}; // null while it has none
+    Expr born_under = {};
+  };
+  struct Departure {
+    edge way;
+    Expr stays;
+    std::vector<Expr> temporaries;
+  };
+  // The state of the walk through one loop's own blocks.
+  struct Level {
+    class loop *loop;
+    std::map<edge, Paths> arrivals = {};
+    std::vector<basic_block> ready = {};
+    std::vector<Departure> departures = {};
+    bool works_after_exit = false;
+  };
+  struct Place {
+    Expr address;
+    tree origin;
+    AccessFacts facts = {};
+  };
+
+  [[noreturn]] void refuse(const std::string &name, const std::string &reason,
+                           const std::string &remedy = {}) const;
+  Expr add(Step step, tree origin = NULL_TREE);
+
+  // blocks.cc
+  void survey(class loop *loop);
+  void walk(Level &level);
+  void arrive(Level &level, edge way, const Paths &paths);
+  void read_block(Level &level, basic_block block, const Paths &paths);
+  void read_phis(const Level &level, basic_block block);
+  void read_branch(Level &level, gcond *branch, const Paths &paths);
+  void read_loop(Level &outer, class loop *loop, const Paths &paths);
+  void leave_loop(Level &outer, const Level &level, const Paths &paths, int index);
+  int open_loop(const Location &where);
+  void close_loop(int index);
+  Expr add_carried(const std::string &name, const Expr &first, tree origin);
+  void add_exit(const Expr &stays);
+  void read_statement(gimple *statement);
+  void find_results();
+
+  // operands.cc
+  Type type_of(tree type) const;
+  void define(tree name, const Parts &value);
+  Parts parts_of(tree operand);
+  Expr value_of(tree operand) { return parts_of(operand).real; }
+  Parts outer_value(tree name);
+  Expr input(tree value, Type type);
+  Expr number(tree literal) const;
+  Expr after_loop(int loop, const Expr &value, const std::string &name);
+  Parts assigned_value(gassign *assignment);
+  Parts computed(tree_code code, tree type, const std::vector<tree> &operands);
+
+  // arithmetic.cc
+  Expr operation(const Expr &value);
+  Expr arithmetic(Op op, const Expr &a, const Expr &b);
+  Expr converted(Type type, const Expr &value);
+  Expr compared(tree_code code, const Expr &a, const Expr &b);
+  Expr unary_value(tree_code code, Type type, const Expr &a);
+  Expr binary_value(tree_code code, Type type, const Expr &a, const Expr &b);
+  Expr rounded_down(tree_code code, const Expr &a, const Expr &b);
+  Parts complex_value(tree_code code, const Parts &a, const Parts &b);
+
+  // memory.cc
+  Place place_of(tree reference);
+  Expr address_of(tree reference, AccessFacts &facts);
+  Expr address_of_object(tree object);
+  Expr displaced(const Expr &pointer, const Expr &bytes) const;
+  Parts read_memory(const Place &place, tree type);
+  void write_memory(const Place &place, tree type, const Parts &value);
+  Expr read_scalar(const Place &place, Type type);
+  void write_scalar(const Place &place, const Expr &value);
+  Temporary *temporary_at(const Expr &address, Type type);
+  void end_lifetime(tree variable);
+  void check_temporaries() const;
+  void copy_aggregate(tree target, tree value);
+  void copy_block(const Place &to, const std::optional<Place> &from, const Expr &byte,
+                  const Expr &length, tree type);
+
+  // calls.cc
+  void read_call(gcall *call);
+  bool read_builtin(gcall *call);
+  void read_block_call(gcall *call);
+  void read_function(gcall *call);
+  bool reads_only_other_memory(gcall *call) const;
+  void note_errno(gcall *call);
+
+  Reading reading_;
+  Source &source_;
+  Region &region_;
+  const std::set<tree> &in_memory_;
+  int loop_ = outside_loops;
+  Expr guard_ = truth(true);
+  Location where_;
+  std::string result_name_; // of the statement being read
+
+  std::map<tree, Definition> definitions_;
+  std::vector<tree> defined_; // in the region, in order
+  std::set<basic_block> blocks_;
+  std::map<tree, Expr> objects_; // their addresses
+  std::map<std::pair<int, Expr>, Expr> finals_;
+  std::vector<Temporary> temporaries_;
+  std::vector<gimple *> writers_;
+  std::vector<gcall *> pure_calls_;
+  std::optional<Type> stored_type_; // the first that the loops store, for memset and memcpy
+  std::string sets_edom_, sets_erange_;
+  int outer_reach_ = 0; // how many definitions before the loops are being followed
+};
+
+} // namespace looptile::lifting

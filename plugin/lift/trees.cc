@@ -1,0 +1,124 @@
+#include "plugin/lift/trees.h"
+
+namespace looptile::lifting {
+namespace {
+
+constexpr int farthest_name = 8; // definitions to follow in search of a name
+
+std::string users_name(tree identifier) {
+  if (!identifier) return {};
+  std::string name = IDENTIFIER_POINTER(identifier);
+  name = name.substr(0, name.find_first_of(".$"));
+  static const std::set<std::string> compilers = {"this",   "iftmp", "SR", "ISRA",
+                                                  "retval", "data",  "D",  "M"};
+  return name.empty() || name[0] == '_' || compilers.count(name) ? "" : name;
+}
+
+std::string name_within(tree value, int reach) {
+  if (reach == 0) return {};
+  if (DECL_P(value)) return users_name(DECL_NAME(value));
+  std::string name;
+  if (TREE_CODE(value) == COMPONENT_REF) name = users_name(DECL_NAME(TREE_OPERAND(value, 1)));
+  if (TREE_CODE(value) == SSA_NAME) name = users_name(SSA_NAME_IDENTIFIER(value));
+  if (!name.empty()) return name;
+  if (handled_component_p(value) || TREE_CODE(value) == MEM_REF || TREE_CODE(value) == ADDR_EXPR)
+    return name_within(TREE_OPERAND(value, 0), reach);
+  if (TREE_CODE(value) != SSA_NAME) return {};
+  gimple *definition = SSA_NAME_DEF_STMT(value);
+  if (is_gimple_assign(definition)) return name_within(gimple_assign_rhs1(definition), reach - 1);
+  if (is_a<gphi *>(definition)) return name_within(gimple_phi_arg_def(definition, 0), reach - 1);
+  return {};
+}
+
+bool is_field_named(tree reference, const char *name) {
+  if (TREE_CODE(reference) != COMPONENT_REF) return false;
+  tree identifier = DECL_NAME(TREE_OPERAND(reference, 1));
+  return identifier && id_equal(identifier, name);
+}
+
+bool ends_program(basic_block block) {
+  for (int hops = 0; hops < 4; ++hops) {
+    gimple_stmt_iterator last = gsi_last_nondebug_bb(block);
+    if (!gsi_end_p(last) && is_gimple_call(gsi_stmt(last)) &&
+        gimple_call_noreturn_p(gsi_stmt(last)))
+      return true;
+    edge onward = find_fallthru_edge(block->succs);
+    if (!onward || !single_pred_p(onward->dest) || onward->dest == EXIT_BLOCK_PTR_FOR_FN(cfun))
+      return false;
+    block = onward->dest;
+  }
+  return false;
+}
+
+} // namespace
+
+std::optional<Type> scalar_type(tree type) {
+  if (TREE_CODE(type) == COMPLEX_TYPE) type = TREE_TYPE(type);
+  int bits = INTEGRAL_TYPE_P(type) || SCALAR_FLOAT_TYPE_P(type) || POINTER_TYPE_P(type)
+                 ? static_cast<int>(TYPE_PRECISION(type))
+                 : 0;
+  if (bits == 1 && TYPE_UNSIGNED(type)) return bool_type;
+  if ((bits != 8 && bits != 16 && bits != 32 && bits != 64) || int_size_in_bytes(type) * 8 != bits)
+    return std::nullopt;
+  if (INTEGRAL_TYPE_P(type)) return Type{TYPE_UNSIGNED(type) ? Type::Unsigned : Type::Signed, bits};
+  if (POINTER_TYPE_P(type) && ADDR_SPACE_GENERIC_P(TYPE_ADDR_SPACE(TREE_TYPE(type))) &&
+      bits == size_type().bits)
+    return Type{Type::Pointer, bits};
+  if (SCALAR_FLOAT_TYPE_P(type) && (TYPE_MODE(type) == TYPE_MODE(float_type_node) ||
+                                    TYPE_MODE(type) == TYPE_MODE(double_type_node)))
+    return Type{Type::Float, bits};
+  return std::nullopt;
+}
+
+Type size_type() { return {Type::Unsigned, static_cast<int>(TYPE_PRECISION(sizetype))}; }
+
+std::string spelling_of_type(tree type) {
+  char *text = print_generic_expr_to_str(TYPE_MAIN_VARIANT(type));
+  std::string spelling = text;
+  free(text); // NOLINT(cppcoreguidelines-no-malloc): GCC made it with malloc
+  return spelling;
+}
+
+std::string source_name(tree value) { return name_within(value, farthest_name); }
+
+std::optional<int> descriptor_dimension(tree value) {
+  for (int reach = 0; reach < 2 && TREE_CODE(value) == SSA_NAME; ++reach) {
+    gimple *definition = SSA_NAME_DEF_STMT(value);
+    if (gimple_assign_load_p(definition)) value = gimple_assign_rhs1(definition);
+    // The first stride is 1 where the descriptor says 0.
+    if (is_a<gphi *>(definition) && gimple_phi_num_args(definition) == 2)
+      value =
+          gimple_phi_arg_def(definition, integer_onep(gimple_phi_arg_def(definition, 0)) ? 1 : 0);
+  }
+  if (!is_field_named(value, "stride")) return std::nullopt;
+  tree dimension = TREE_OPERAND(value, 0);
+  if (TREE_CODE(dimension) != ARRAY_REF || !is_field_named(TREE_OPERAND(dimension, 0), "dim") ||
+      !tree_fits_shwi_p(TREE_OPERAND(dimension, 1)))
+    return std::nullopt;
+  return static_cast<int>(tree_to_shwi(TREE_OPERAND(dimension, 1)));
+}
+
+std::vector<edge> ordinary_exits(class loop *loop) {
+  std::vector<edge> returning, ending;
+  for (edge way : get_loop_exit_edges(loop))
+    if (!ends_program(way->dest))
+      returning.push_back(way);
+    else if (way->src->loop_father == loop)
+      ending.push_back(way);
+  if (!returning.empty() || ending.empty()) return returning;
+  // The program ends after the loop, by its first test.
+  auto is_earlier = [](edge a, edge b) {
+    return a->src != b->src && dominated_by_p(CDI_DOMINATORS, b->src, a->src);
+  };
+  return {*std::min_element(ending.begin(), ending.end(), is_earlier)};
+}
+
+bool is_failure(edge way) {
+  if (!ends_program(way->dest)) return false;
+  class loop *loop = way->src->loop_father;
+  if (!loop_outer(loop)) return true;
+  std::vector<edge> exits = ordinary_exits(loop);
+  return std::find(exits.begin(), exits.end(), way) == exits.end();
+}
+
+} // namespace looptile::lifting

@@ -1,0 +1,24 @@
+// Small questions about GCC's trees and edges.
+#pragma once
+
+#include "analysis/expr.h"
+#include "plugin/gcc.h"
+
+namespace looptile::lifting {
+
+// The Type of a value in a register, or of each part of a complex one.
+std::optional<Type> scalar_type(tree type);
+Type size_type();
+std::string spelling_of_type(tree type);
+
+// What the source calls a value or a piece of memory; empty if it has no name of the user's.
+std::string source_name(tree value);
+// For the stride in a Fortran array descriptor, its dimension.
+std::optional<int> descriptor_dimension(tree value);
+
+// Whether the edge leads only to a call that never returns, such as a failed assertion.
+bool is_failure(edge way);
+// The exits from the loop's own blocks, less the failures.
+std::vector<edge> ordinary_exits(class loop *loop);
+
+} // namespace looptile::lifting
