@@ -4,6 +4,7 @@ from __future__ import annotations
 import random
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import cached_property
 
 
 @dataclass(frozen=True)
@@ -74,6 +75,15 @@ class Expr:
         yield self
         for operand in self.operands:
             yield from operand.nodes()
+
+    @cached_property
+    def is_index(self) -> bool:
+        """Whether counters and sizes alone decide it."""
+        return self.type == INDEX and all(operand.is_index for operand in self.operands)
+
+    @cached_property
+    def references(self) -> list[Expr]:
+        return [node for node in self.nodes() if node.array]
 
     def mentions(self, variable: Expr) -> bool:
         return variable in self.nodes()

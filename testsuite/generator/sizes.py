@@ -20,10 +20,6 @@ OPERATIONS: dict[str, Callable[..., Any]] = {
 }
 
 
-def is_index(value: Expr) -> bool:
-    return all(node.type.kind == "x" for node in value.nodes())
-
-
 def evaluate(value: Expr, values: Values) -> int:
     if value.op == "const":
         return int(value.value)
@@ -47,8 +43,8 @@ def work(body: list[Statement], values: Values) -> int:
 
 def in_bounds(value: Expr, values: Values) -> bool:
     return all(0 <= evaluate(subscript, values) < evaluate(extent, values)
-               for ref in value.nodes() if ref.array
-               for subscript, extent in zip(ref.operands, ref.array.extents) if is_index(subscript))
+               for ref in value.references if ref.array
+               for subscript, extent in zip(ref.operands, ref.array.extents) if subscript.is_index)
 
 
 def is_safe(kernel: Kernel, body: list[Statement], values: Values) -> bool:
@@ -62,7 +58,7 @@ def is_safe(kernel: Kernel, body: list[Statement], values: Values) -> bool:
                 return False
             safe = low >= high or all(is_safe(kernel, s.body, values | {s.counter.name: end})
                                       for end in {low, high - 1})
-        elif isinstance(s, If) and is_index(s.condition):
+        elif isinstance(s, If) and s.condition.is_index:
             safe = is_safe(kernel, s.body if evaluate(s.condition, values) else s.otherwise, values)
         elif isinstance(s, If):
             safe = in_bounds(s.condition, values) and is_safe(kernel, s.body + s.otherwise, values)

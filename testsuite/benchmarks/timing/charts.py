@@ -39,7 +39,8 @@ def speed_up_chart(rows: list[tuple[str, dict[str, float]]]) -> str:
     ticks, column_width, pitch, top = [0.25, 1, 4, 16, 64, 256], 470, 15, 50
     per_column = math.ceil(len(rows) / 2)
     bottom = top + per_column * pitch
-    parts = [text(10, 20, "Speed-up over gcc -O3 -march=native, on one core")]
+    parts = [text(10, 20, "Speed-up over gcc -O3 -march=native, on one core; anything "
+                          "slower than 0.25x is drawn there")]
     for k, (label, colour) in enumerate(ENTRANTS.values()):
         parts += [dot(560 + 90 * k, 16, colour, 4.5), text(570 + 90 * k, 20, label)]
     for column in range(2):
