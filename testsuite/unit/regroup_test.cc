@@ -24,7 +24,12 @@ protected:
              const std::vector<Column> &reads, const std::vector<Column> &writes = {}) {
     const int number = int(usage.phases.size());
     const bool regular = terms.front().motion == Motion::Counter;
-    usage.phases.push_back({"p" + std::to_string(number), trips, 1, true, regular});
+    Phase added{"p" + std::to_string(number), {0}};
+    for (int64_t count : trips) {
+      added.loops.push_back(int(usage.loops.size()));
+      usage.loops.push_back({count, regular});
+    }
+    usage.phases.push_back(added);
     for (Column c : reads) usage.references.push_back({number, c.array, c.field, false, 1, terms});
     for (Column c : writes) usage.references.push_back({number, c.array, c.field, true, 1, terms});
   }
@@ -44,7 +49,7 @@ protected:
     return text;
   }
 
-  Usage usage;
+  Usage usage{{}, {Loop{}}, {}, {}};
 };
 
 TEST_F(Regrouping, PadsScatteredRecordsToSuitTheLine) {
@@ -83,6 +88,12 @@ TEST_F(Regrouping, AVectorLoopObjectsUnlessForced) {
   EXPECT_EQ(applied({Policy::Force}), "{a, b} x 1000000 in 8 bytes, prefetched");
 }
 
+TEST_F(Regrouping, AChainOfLinksStaysDense) {
+  scatter({{array("next", 4)}, {array("a", 4)}, {array("b", 4)}});
+  usage.references.front().is_link = true;
+  EXPECT_EQ(applied(), "{a, b} x 1000000 in 8 bytes, prefetched");
+}
+
 TEST_F(Regrouping, ASingleFillDoesNotObject) {
   const Column a{array("a", 4)}, b{array("b", 4)};
   phase({million}, {{0, 1, Motion::Counter, 1}}, {}, {a, b});
@@ -91,9 +102,8 @@ TEST_F(Regrouping, ASingleFillDoesNotObject) {
 }
 
 TEST_F(Regrouping, DifferentSubscriptsHaveNoAffinity) {
-  usage.phases.push_back({"p", {0}});
-  usage.references = {{0, array("a", 4), 0, false, 1, {{0, 1, Motion::Irregular, 1}}},
-                      {0, array("b", 4), 0, false, 1, {{1, 1, Motion::Irregular, 1}}}};
+  scatter({{array("a", 4)}, {array("b", 4)}});
+  usage.references.back().terms.front().value = 1;
   EXPECT_EQ(applied({Policy::Stress}), "");
 }
 

@@ -19,20 +19,32 @@ constexpr double usual_share = 0.45;
 
 int64_t cells_per_step(const Term &term) { return std::abs(term.stride); }
 
+const Loop &loop_at(const Usage &usage, const Phase &phase, int depth) {
+  return usage.loops[phase.loops[depth]];
+}
+
 // Whether the term only moves about inside one row.
-bool stays_in_row(const Term &term, const Phase &phase, int64_t row) {
+bool stays_in_row(const Usage &usage, const Phase &phase, const Term &term, int64_t row) {
   if (term.stride % row == 0) return false;
   if (term.motion != Motion::Counter) return true;
-  const int64_t trips = phase.trips[term.depth - 1];
-  return cells_per_step(term) < row && trips <= row && (trips > 0 || phase.trips.size() > 1);
+  const int64_t trips = loop_at(usage, phase, term.depth).trips;
+  return cells_per_step(term) < row && trips <= row && (trips > 0 || term.depth > 1);
 }
 
 // The terms that choose the record.
-std::vector<Term> record_terms(const Reference &reference, const Phase &phase, int64_t row) {
+std::vector<Term> record_terms(const Usage &usage, const Reference &reference, int64_t row) {
   std::vector<Term> terms;
   for (const Term &term : reference.terms)
-    if (!stays_in_row(term, phase, row)) terms.push_back(term);
+    if (!stays_in_row(usage, usage.phases[reference.phase], term, row)) terms.push_back(term);
   return terms;
+}
+
+// The depth of the innermost loop in which the record changes; -1 if it never does.
+int changing_depth(const std::vector<Term> &terms) {
+  int depth = -1;
+  for (const Term &term : terms)
+    if (term.motion != Motion::Fixed) depth = std::max(depth, term.depth);
+  return depth;
 }
 
 // The least step, in cells, of a counter that runs between two irregular jumps; 0 if none does.
@@ -49,8 +61,9 @@ int64_t least_step(const std::vector<Term> &terms) {
 }
 
 // Fills in how many records the phase visits, and whether it comes back to them.
-void count_records(Visit &visit, const std::vector<Term> &terms, const Phase &phase, int64_t cells,
+void count_records(Visit &visit, const Usage &usage, const std::vector<Term> &terms, int64_t cells,
                    int64_t row) {
+  const Phase &phase = usage.phases[visit.phase];
   std::set<int> moving;
   for (const Term &term : terms)
     if (term.motion != Motion::Fixed) moving.insert(term.depth);
@@ -58,7 +71,7 @@ void count_records(Visit &visit, const std::vector<Term> &terms, const Phase &ph
   bool whole_array = moving.count(0) != 0;
   double repeats = whole_array ? 1 : phase.calls;
   for (int depth = 1; depth <= *moving.rbegin(); depth++) {
-    const auto trips = double(phase.trips[depth - 1]);
+    const auto trips = double(loop_at(usage, phase, depth).trips);
     if (moving.count(depth) == 0)
       repeats *= trips > 0 ? trips : unknown_repeats;
     else if (trips > 0)
@@ -75,11 +88,11 @@ void count_records(Visit &visit, const std::vector<Term> &terms, const Phase &ph
 }
 
 // Equal for references that reach the same record number.
-std::vector<int64_t> visit_key(const Reference &reference, const std::vector<Term> &terms,
+std::vector<int64_t> visit_key(int loop, const std::vector<Term> &terms, int64_t constant,
                                int64_t row) {
   std::map<int, int64_t> strides;
   for (const Term &term : terms) strides[term.value] += term.stride;
-  std::vector<int64_t> key{reference.phase, reference.constant / (row * neighbourhood)};
+  std::vector<int64_t> key{loop, constant / (row * neighbourhood)};
   for (const auto &[value, stride] : strides) {
     const int64_t common = std::gcd(stride, row);
     key.insert(key.end(), {value, stride / common, row / common});
@@ -109,24 +122,25 @@ std::vector<Visit> find_visits(const Usage &usage, const RowLengths &rows) {
   for (const Reference &reference : usage.references) {
     const Phase &phase = usage.phases[reference.phase];
     const int64_t row = rows[reference.array];
-    const std::vector<Term> terms = record_terms(reference, phase, row);
-    if (std::all_of(terms.begin(), terms.end(),
-                    [](const Term &term) { return term.motion == Motion::Fixed; }))
-      continue;
-    const auto [place, is_new] = numbers.emplace(visit_key(reference, terms, row), visits.size());
+    const std::vector<Term> terms = record_terms(usage, reference, row);
+    const int depth = changing_depth(terms);
+    if (depth < 0) continue;
+    const auto [place, is_new] = numbers.emplace(
+        visit_key(phase.loops[depth], terms, reference.constant, row), visits.size());
     if (is_new) {
       Visit visit;
       visit.phase = reference.phase;
       visit.stride = (least_step(terms) + row - 1) / row;
       if (visit.stride > longest_stream_stride) visit.stride = 0;
-      count_records(visit, terms, phase, usage.arrays[reference.array].cells, row);
+      visit.vector_loop = visit.stride == 1 && loop_at(usage, phase, depth).vectorisable;
+      count_records(visit, usage, terms, usage.arrays[reference.array].cells, row);
       visits.push_back(visit);
     }
     Visit &visit = visits[place->second];
     double &share = visit.shares[{reference.array, reference.field}];
     share = std::max(share, reference.share);
+    if (reference.is_link) visit.links.insert({reference.array, reference.field});
     (reference.writes ? visit.writes : visit.reads) = true;
-    visit.vector_loop |= phase.vectorisable && visit.stride == 1;
   }
   // Unseen callers may call anything again and again, but they fill an array only once.
   for (Visit &visit : visits)

@@ -1,4 +1,4 @@
-// Which columns a program uses together. The references of one phase that reach the same record
+// Which columns a program uses together. The references in one loop that reach the same record
 // number form a visit, and columns that take part in exactly the same visits have reference
 // affinity: side by side, they bring nothing useless into the cache.
 #pragma once
@@ -6,12 +6,14 @@
 #include "transform/regroup/layout.h"
 
 #include <map>
+#include <set>
 
 namespace looptile::regroup {
 
 struct Visit {
   int phase = 0;
   std::map<Column, double> shares; // the fraction of the visits that touches each column
+  std::set<Column> links;          // the columns that say which record comes next
   double count = 0;                // records visited, over the whole run
   int64_t stride = 0;              // in records; 0 where they are scattered
   bool reads = false;

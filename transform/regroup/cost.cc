@@ -1,6 +1,7 @@
 #include "transform/regroup/cost.h"
 
 #include <algorithm>
+#include <cmath>
 #include <numeric>
 
 namespace looptile::regroup {
@@ -8,6 +9,8 @@ namespace {
 
 // A line that no hardware prefetcher foresaw costs about this many streamed ones.
 constexpr double scatter_penalty = 3;
+// It costs this much more each time the data doubles beyond the last cache: pages miss too.
+constexpr double penalty_per_doubling = 0.25;
 // A row of this many vectors runs as fast as an endless one.
 constexpr int64_t vectors_in_long_row = 4;
 
@@ -28,13 +31,20 @@ int64_t near_cache_bytes(const Machine &machine) {
 }
 
 CostModel::CostModel(const Machine &machine, const Usage &usage, const std::vector<Visit> &visits,
-                     int64_t footprint)
-    : machine(machine), usage(usage), visits(visits), line(machine.caches.front().line) {
-  for (const Cache &cache : machine.caches)
-    if (footprint > cache.size) {
-      const double miss_rate = 1 - double(cache.size) / double(footprint);
-      streamed_line += miss_rate * double(line) / cache.fill_bytes_per_cycle;
-    }
+                     int64_t least_footprint)
+    : machine(machine), usage(usage), visits(visits), line(machine.caches.front().line),
+      least_footprint(least_footprint) {}
+
+// The bytes that compete for the caches: the table, and the visit's other columns at their densest.
+double CostModel::footprint(const Table &table, const Visit &visit) const {
+  auto bytes = double(table.bytes());
+  const auto add = [&](Column column, double share) {
+    const Array &array = usage.arrays[column.array];
+    bytes += share * double(array.cells * array.fields[column.field].size);
+  };
+  for (const auto &[column, share] : visit.shares) add(column, share);
+  for (const Slot &slot : table.slots) add(slot.column, -share_of(visit, slot));
+  return std::max(bytes, double(least_footprint));
 }
 
 // The lines that one visit to one record touches, averaged over the record's places in a line.
@@ -76,7 +86,14 @@ double CostModel::cycles(const Table &table, const Visit &visit) const {
         in_vectors ? double(slot.size) / machine.vector_bytes : double(slot.row);
     instructions += share_of(visit, slot) * operations / machine.loads_per_cycle;
   }
-  double lines = lines_touched(table, visit) * scatter_penalty;
+  const double bytes = footprint(table, visit);
+  double streamed_line = 0;
+  for (const Cache &cache : machine.caches)
+    streamed_line +=
+        std::max(0.0, 1 - double(cache.size) / bytes) * double(line) / cache.fill_bytes_per_cycle;
+  const double doublings = std::max(0.0, std::log2(bytes / double(machine.caches.back().size)));
+  double lines =
+      lines_touched(table, visit) * scatter_penalty * (1 + penalty_per_doubling * doublings);
   // Hardware prefetches the lines between those that a short stride touches.
   if (!visit.scattered())
     lines = std::min(lines, double(table.record_size * visit.stride) / double(line));
@@ -96,15 +113,26 @@ double CostModel::cycles(const Layout &layout) const {
   return total;
 }
 
-const Visit *CostModel::slowed_vector_loop(const Table &table) const {
-  for (const Visit &visit : visits) {
-    if (!visit.vector_loop || !(visit.repeated || (visit.reads && visit.writes))) continue;
+// A single pass is only priced, if it just fills or reads the arrays, or if it merely prepares for
+// scattered visits that go on and on.
+bool CostModel::is_protected(const Visit &sweep, const Table &table) const {
+  if (!sweep.vector_loop) return false;
+  if (sweep.repeated) return true;
+  return sweep.reads && sweep.writes &&
+         std::none_of(visits.begin(), visits.end(), [&](const Visit &visit) {
+           return visit.scattered() && visit.repeated && touches(visit, table);
+         });
+}
+
+const Visit *CostModel::slowed_visit(const Table &table) const {
+  for (const Visit &visit : visits)
     for (const Slot &slot : table.slots) {
       const int64_t old_size = usage.arrays[slot.column.array].cell_size * slot.row;
-      if (share_of(visit, slot) > 0 && table.record_size > old_size && !keeps_vectors(table, slot))
+      if (share_of(visit, slot) == 0 || table.record_size <= old_size) continue;
+      if (visit.links.count(slot.column) != 0 ||
+          (!keeps_vectors(table, slot) && is_protected(visit, table)))
         return &visit;
     }
-  }
   return nullptr;
 }
 

@@ -11,28 +11,30 @@ int64_t near_cache_bytes(const Machine &machine);
 
 class CostModel {
 public:
-  // `footprint` is the size of the data that competes for the caches. It is one figure for all the
-  // layouts compared, so that a layout's cost is the sum of its tables' costs.
+  // No data counts as smaller than `least_footprint` bytes.
   CostModel(const Machine &machine, const Usage &usage, const std::vector<Visit> &visits,
-            int64_t footprint);
+            int64_t least_footprint);
 
+  // A layout's cost is the sum of its tables' costs.
   double cycles(const Table &table) const;
   double cycles(const Layout &layout) const;
-  // A unit-stride vector loop, other than a single fill or read-out, that `table` would give a
-  // longer stride; or null.
-  const Visit *slowed_vector_loop(const Table &table) const;
+  // A visit that `table` would hurt by spreading its data out, whatever the others gain; or null.
+  // That is a unit-stride vector loop, or a chase through links, whose misses cannot overlap.
+  const Visit *slowed_visit(const Table &table) const;
   bool is_visited_at_random(const Table &table) const;
 
 private:
   double cycles(const Table &table, const Visit &visit) const;
   double lines_touched(const Table &table, const Visit &visit) const;
+  double footprint(const Table &table, const Visit &visit) const;
+  bool is_protected(const Visit &sweep, const Table &table) const;
   bool keeps_vectors(const Table &table, const Slot &slot) const;
 
   const Machine &machine;
   const Usage &usage;
   const std::vector<Visit> &visits;
   int64_t line;
-  double streamed_line = 0; // cycles
+  int64_t least_footprint;
 };
 
 } // namespace looptile::regroup

@@ -32,7 +32,7 @@ public:
          const std::vector<Visit> &visits, const std::vector<int> &arrays)
       : usage(usage), machine(machine), options(options), rows(rows), visits(visits),
         arrays(arrays), classes(affinity_classes(usage, arrays, visits)),
-        model(machine, usage, visits, footprint()) {}
+        model(machine, usage, visits, options.policy == Policy::Stress ? footprint() : 0) {}
 
   std::optional<Decision> run() const;
   double declared_cycles() const;
@@ -41,7 +41,7 @@ private:
   int64_t footprint() const;
   Table table_of(const std::vector<Column> &columns) const;
   Table joined(const Table &a, const Table &b) const;
-  void join_while_it_pays(Layout &layout, bool spare_vector_loops) const;
+  void join_while_it_pays(Layout &layout, bool slow_nothing) const;
   Layout cheapest_layout() const;
   Layout forced_layout() const;
   bool is_as_declared(const Layout &layout) const;
@@ -79,7 +79,7 @@ Table Search::table_of(const std::vector<Column> &columns) const {
   Table padded = table;
   padded.record_size = line_friendly_size(table.record_size, machine.caches.front().line);
   const bool affordable = options.may_grow && 2 * padded.record_size <= 3 * table.record_size;
-  return affordable && model.slowed_vector_loop(padded) == model.slowed_vector_loop(table) &&
+  return affordable && model.slowed_visit(padded) == model.slowed_visit(table) &&
                  model.cycles(padded) < model.cycles(table)
              ? padded
              : table;
@@ -92,7 +92,7 @@ Table Search::joined(const Table &a, const Table &b) const {
 }
 
 // Partial affinity: each table in turn takes in any later one that it is cheaper with than without.
-void Search::join_while_it_pays(Layout &layout, bool spare_vector_loops) const {
+void Search::join_while_it_pays(Layout &layout, bool slow_nothing) const {
   for (bool changed = layout.size() <= most_tables_searched; changed;) {
     changed = false;
     for (size_t a = 0; a < layout.size(); a++)
@@ -100,7 +100,7 @@ void Search::join_while_it_pays(Layout &layout, bool spare_vector_loops) const {
         const Table both = joined(layout[a], layout[b]);
         const double apart = model.cycles(layout[a]) + model.cycles(layout[b]);
         if (model.cycles(both) >= apart * (1 - least_saving)) continue;
-        if (spare_vector_loops && model.slowed_vector_loop(both) != nullptr) continue;
+        if (slow_nothing && model.slowed_visit(both) != nullptr) continue;
         layout[a] = both;
         layout.erase(layout.begin() + std::ptrdiff_t(b--));
         changed = true;
@@ -114,7 +114,7 @@ Layout Search::cheapest_layout() const {
     Layout together{table_of(columns)};
     Layout apart;
     for (Column column : columns) apart.push_back(table_of({column}));
-    const bool keep = model.slowed_vector_loop(together.front()) == nullptr &&
+    const bool keep = model.slowed_visit(together.front()) == nullptr &&
                       model.cycles(together) < model.cycles(apart) * (1 - least_saving);
     for (const Table &table : keep ? together : apart) layout.push_back(table);
   }
@@ -154,8 +154,10 @@ bool Search::is_as_declared(const Layout &layout) const {
 std::string Search::objection_to(const Layout &layout) const {
   if (footprint() <= near_cache_bytes(machine)) return "the data fits in the cache as it is";
   for (const Table &table : layout)
-    if (const Visit *visit = model.slowed_vector_loop(table))
-      return "it would slow the unit-stride loop " + usage.phases[visit->phase].name;
+    if (const Visit *visit = model.slowed_visit(table))
+      return std::string("it would slow the ") +
+             (visit->links.empty() ? "unit-stride loop " : "chain of subscripts ") +
+             usage.phases[visit->phase].name;
   return "it would not save enough cache misses";
 }
 
@@ -211,7 +213,10 @@ std::optional<Decision> Search::run() const {
 
 struct Proposal {
   Decision decision;
-  double merit = 0;
+  bool is_preferred = false;
+  double saving = 0;
+
+  auto rank() const { return std::tuple(decision.apply, is_preferred, saving); }
 };
 
 void propose(const Usage &usage, const Machine &machine, const Options &options,
@@ -222,10 +227,12 @@ void propose(const Usage &usage, const Machine &machine, const Options &options,
     const Search search(usage, machine, options, rows, visits, arrays);
     std::optional<Decision> decision = search.run();
     if (!decision) continue;
-    const double merit = options.policy == Policy::Stress
-                             ? double(by_row == (options.variant % 2 == 1))
-                             : search.declared_cycles() * (1 - decision->cost);
-    proposals.push_back({std::move(*decision), merit});
+    // Where rows gain, they are what the program visits, and the count by elements is too low.
+    const bool is_preferred = options.policy == Policy::Stress
+                                  ? by_row == (options.variant % 2 == 1)
+                                  : by_row && decision->cost <= worthwhile_cost;
+    const double saving = search.declared_cycles() * (1 - decision->cost);
+    proposals.push_back({std::move(*decision), is_preferred, saving});
   }
 }
 
@@ -237,9 +244,8 @@ std::vector<Decision> decide(const Usage &usage, const Machine &machine, const O
   propose(usage, machine, options, elements, false, proposals);
   if (const RowLengths rows = natural_rows(usage); rows != elements)
     propose(usage, machine, options, rows, true, proposals);
-  std::stable_sort(proposals.begin(), proposals.end(), [](const Proposal &a, const Proposal &b) {
-    return std::pair(a.decision.apply, a.merit) > std::pair(b.decision.apply, b.merit);
-  });
+  std::stable_sort(proposals.begin(), proposals.end(),
+                   [](const Proposal &a, const Proposal &b) { return a.rank() > b.rank(); });
 
   std::vector<Decision> decisions;
   std::set<int> taken;

@@ -30,19 +30,23 @@ enum class Motion { Fixed, Counter, Irregular };
 
 // One summand of a subscript: stride * value.
 struct Term {
-  int value = 0;      // equal numbers in one phase mean equal values
+  int value = 0;      // equal numbers in one function mean equal values
   int64_t stride = 0; // in cells
   Motion motion = Motion::Fixed;
   int depth = 0; // the loop in which it changes, from 1; 0 for "from call to call"
 };
 
-// An innermost loop with the loops around it, or the part of a function outside its loops.
+struct Loop {
+  int64_t trips = 0;         // 0 where unknown
+  bool vectorisable = false; // nothing in its body rules that out
+};
+
+// A loop with the loops around it, or the part of a function outside its loops.
 struct Phase {
   std::string name;
-  std::vector<int64_t> trips; // outermost first; 0 where unknown
-  double calls = 1;           // how often its function runs
-  bool calls_known = true;    // false where the callers are out of sight
-  bool vectorisable = false;  // nothing in the loop's body rules it out
+  std::vector<int> loops;  // by depth; at 0 is one that stands for the function
+  double calls = 1;        // how often the function runs
+  bool calls_known = true; // false where the callers are out of sight
 };
 
 struct Reference {
@@ -53,10 +57,12 @@ struct Reference {
   double share = 1; // of the phase's iterations
   std::vector<Term> terms;
   int64_t constant = 0;
+  bool is_link = false; // what it loads is its own next subscript, as in `i = next[i]`
 };
 
 struct Usage {
   std::vector<Array> arrays;
+  std::vector<Loop> loops;
   std::vector<Phase> phases;
   std::vector<Reference> references;
 };

@@ -41,7 +41,9 @@ bool InitialCells::read_cells(tree value, int64_t first, int64_t last) {
   if (candidate->shape.fields.size() > 1 && TREE_CODE(value) != CONSTRUCTOR) return false;
   if (candidate->shape.fields.size() > 1)
     for (const constructor_elt &member : *CONSTRUCTOR_ELTS(value))
-      if (member.index == NULL_TREE || TREE_CODE(member.index) != FIELD_DECL) return false;
+      if (member.index == NULL_TREE || TREE_CODE(member.index) != FIELD_DECL ||
+          DECL_SIZE(member.index) == NULL_TREE)
+        return false;
   runs[first] = {last, value};
   return runs.size() <= most_runs;
 }
@@ -95,11 +97,16 @@ tree InitialCells::value(int64_t cell, int field) const {
   if (after == runs.begin() || std::prev(after)->second.last < cell) return NULL_TREE;
   tree whole = std::prev(after)->second.value;
   if (candidate->shape.fields.size() == 1) return whole;
-  for (const constructor_elt &member : *CONSTRUCTOR_ELTS(whole))
-    if (int_byte_position(member.index) == candidate->shape.fields[field].offset &&
-        !integer_zerop(DECL_SIZE(member.index)))
-      return member.value;
-  return NULL_TREE;
+  const Field &wanted = candidate->shape.fields[field];
+  Elements *bit_fields = nullptr;
+  for (const constructor_elt &member : *CONSTRUCTOR_ELTS(whole)) {
+    const int64_t offset = int_byte_position(member.index) - wanted.offset;
+    if (offset < 0 || offset >= wanted.size || integer_zerop(DECL_SIZE(member.index))) continue;
+    if (!DECL_BIT_FIELD_TYPE(member.index)) return member.value;
+    tree twin = candidate->bit_fields.at(int_bit_position(member.index));
+    CONSTRUCTOR_APPEND_ELT(bit_fields, twin, member.value);
+  }
+  return constant_aggregate(candidate->field_types[field], bit_fields);
 }
 
 std::vector<int64_t> InitialCells::boundaries() const {

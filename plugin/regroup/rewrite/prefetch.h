@@ -1,9 +1,7 @@
-// Prefetches the records of a regrouped table that a loop reaches through an array of indices:
+// Prefetches the records of a regrouped table that a loop reaches at scattered indices:
 //
 //   for (k = 0; k < n; k++) {                  prefetch(&table[at[min(k + 32, n - 1)]]);
 //     table[at[k]].x += ...             =>     table[at[k]].x += ...
-//
-// It reads only indices that the loop is sure to read itself.
 #pragma once
 
 #include "plugin/gcc.h"

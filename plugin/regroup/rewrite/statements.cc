@@ -92,6 +92,7 @@ private:
   tree value_of(Builder &builder, const Sum &sum) const;
   tree field_at(Builder &builder, Column column, const Sum &cell) const;
   tree address_in_field(Builder &builder, const Use &use) const;
+  tree bits_in_field(Builder &builder, const Use &use) const;
   void rewrite(const Use &use);
   void rewrite_whole_cell(const Use &use);
   void rewrite_comparison(const Use &use);
@@ -186,6 +187,17 @@ tree Rewriter::address_in_field(Builder &builder, const Use &use) const {
   TREE_ADDRESSABLE(storage.home(column).table) = 1;
   tree start = builder.load(build_fold_addr_expr(field_at(builder, column, use.place.cell)));
   return builder.compute(POINTER_PLUS_EXPR, start, size_int(offset_in_field(use)));
+}
+
+tree Rewriter::bits_in_field(Builder &builder, const Use &use) const {
+  const Candidate &candidate = candidates[use.place.array];
+  const auto [first, bits] = bit_range(*use.operand);
+  tree type = TREE_TYPE(*use.operand);
+  tree field = field_at(builder, {use.place.array, use.field}, use.place.cell);
+  if (TREE_CODE(*use.operand) == COMPONENT_REF)
+    return build3(COMPONENT_REF, type, field, candidate.bit_fields.at(first), NULL_TREE);
+  const int64_t start = candidate.shape.fields[use.field].offset * BITS_PER_UNIT;
+  return build3(BIT_FIELD_REF, type, field, bitsize_int(bits), bitsize_int(first - start));
 }
 
 // The statement works on a temporary structure, which scalar replacement later takes apart.
@@ -283,6 +295,7 @@ void Rewriter::rewrite(const Use &use) {
     *use.operand = member_at(field_at(builder, {use.place.array, use.field}, use.place.cell),
                              offset_in_field(use), TREE_TYPE(*use.operand));
     break;
+  case Use::Kind::Bits: *use.operand = bits_in_field(builder, use); break;
   case Use::Kind::Inside:
     *use.operand = bytes_at(address_in_field(builder, use), 0, TREE_TYPE(*use.operand));
     break;

@@ -6,8 +6,14 @@
 namespace looptile::regroup {
 namespace {
 
+void make_alias(tree new_type, tree old_type) {
+  const alias_set_type whole = get_alias_set(new_type);
+  const alias_set_type part = get_alias_set(old_type);
+  if (whole != 0 && whole != part) record_alias_subset(whole, part);
+}
+
 tree record_type(const Table &table, const Candidates &candidates) {
-  tree members = NULL_TREE; // last first, as finish_builtin_struct wants them
+  tree members = NULL_TREE;
   const auto append = [&](const std::string &name, tree type) {
     tree member = build_decl(UNKNOWN_LOCATION, FIELD_DECL, get_identifier(name.c_str()), type);
     DECL_CHAIN(member) = members;
@@ -21,15 +27,16 @@ tree record_type(const Table &table, const Candidates &candidates) {
   }
   const int64_t padding = table.record_size - table.slots.back().offset - table.slots.back().size;
   if (padding > 0) append("padding", build_array_type_nelts(unsigned_char_type_node, padding));
-  tree record = make_node(RECORD_TYPE);
-  finish_builtin_struct(record, "regrouped", members, NULL_TREE);
+  tree record = lay_out_structure("regrouped", members);
 
   // The mod/ref summaries that callers consult still name the old types. They stay true if those
   // count as parts of the new one.
   for (const Slot &slot : table.slots) {
-    const alias_set_type whole = get_alias_set(record);
-    const alias_set_type part = get_alias_set(TREE_TYPE(candidates[slot.column.array].decl));
-    if (whole != 0 && whole != part) record_alias_subset(whole, part);
+    const Candidate &source = candidates[slot.column.array];
+    // A bit-field is known by the structure around it.
+    for (const auto &[position, twin] : source.bit_fields)
+      make_alias(DECL_CONTEXT(twin), source.cell_type);
+    make_alias(record, TREE_TYPE(source.decl));
   }
   return record;
 }

@@ -18,10 +18,9 @@ std::vector<tree> members_of(tree type) {
   return members;
 }
 
-// Not a bit-field, nor a base class whose tail padding holds other members.
+// Not a base class whose tail padding holds other members.
 bool fills_whole_bytes(tree member) {
-  return !DECL_BIT_FIELD_TYPE(member) && DECL_SIZE_UNIT(member) != NULL_TREE &&
-         bytes_of(TREE_TYPE(member)) > 0 &&
+  return DECL_SIZE_UNIT(member) != NULL_TREE && bytes_of(TREE_TYPE(member)) > 0 &&
          tree_int_cst_equal(DECL_SIZE_UNIT(member), TYPE_SIZE_UNIT(TREE_TYPE(member)));
 }
 
@@ -37,21 +36,71 @@ void add_padding(Candidate &candidate, int64_t from, int64_t to) {
     add_field(candidate, "", build_array_type_nelts(unsigned_char_type_node, to - from), from);
 }
 
+tree bit_field(tree type, int64_t bits, tree next) {
+  tree member = build_decl(UNKNOWN_LOCATION, FIELD_DECL, get_identifier("bits"), type);
+  DECL_SIZE(member) = bitsize_int(bits);
+  DECL_BIT_FIELD(member) = 1;
+  DECL_PACKED(member) = 1;
+  DECL_NONADDRESSABLE_P(member) = 1;
+  DECL_CHAIN(member) = next;
+  return member;
+}
+
+// Adjacent bit-fields move as one field: a structure of their own, with the same bits in the same
+// places. `storage` is the memory location that they share.
+bool add_bit_fields(Candidate &candidate, const std::vector<tree> &members, tree storage) {
+  const int64_t start = int_bit_position(storage);
+  int64_t end = start;
+  tree twins = NULL_TREE;
+  const auto pad_to = [&](int64_t position) {
+    for (int64_t bits = 0; end < position; end += bits) {
+      bits = std::min<int64_t>(position - end, BITS_PER_UNIT - 1);
+      twins = bit_field(build_nonstandard_integer_type(bits, 1), bits, twins);
+    }
+  };
+  std::vector<std::pair<tree, int64_t>> wanted; // each twin and its place in the cell
+  std::string name;
+  for (tree member : members) {
+    if (!DECL_BIT_FIELD_TYPE(member) || DECL_BIT_FIELD_REPRESENTATIVE(member) != storage) continue;
+    pad_to(int_bit_position(member));
+    twins = bit_field(TREE_TYPE(member), tree_to_shwi(DECL_SIZE(member)), twins);
+    wanted.emplace_back(twins, int_bit_position(member));
+    end += tree_to_shwi(DECL_SIZE(member));
+    name += (name.empty() ? "" : "|") + name_of(member);
+  }
+  pad_to(start + tree_to_shwi(DECL_SIZE(storage)));
+  tree type = lay_out_structure("bit_fields", twins);
+  for (const auto &[twin, position] : wanted) {
+    if (start + int_bit_position(twin) != position) return false;
+    candidate.bit_fields[position] = twin;
+  }
+  add_field(candidate, name, type, start / BITS_PER_UNIT);
+  return tree_int_cst_equal(TYPE_SIZE(type), DECL_SIZE(storage)) != 0;
+}
+
 bool split_into_fields(Candidate &candidate) {
   if (TREE_CODE(candidate.cell_type) != RECORD_TYPE) return false;
   const std::vector<tree> members = members_of(candidate.cell_type);
-  if (members.size() < 2 || !std::all_of(members.begin(), members.end(), fills_whole_bytes))
-    return false;
   int64_t end = 0;
+  tree previous = NULL_TREE;
+  int parts = 0;
   for (tree member : members) {
-    const int64_t offset = int_byte_position(member);
+    const bool is_bits = DECL_BIT_FIELD_TYPE(member) != NULL_TREE;
+    tree storage = is_bits ? DECL_BIT_FIELD_REPRESENTATIVE(member) : member;
+    if (storage == NULL_TREE || (!is_bits && !fills_whole_bytes(member))) return false;
+    if (std::exchange(previous, storage) == storage) continue;
+    const int64_t offset = int_byte_position(storage);
     if (offset < end) return false;
     add_padding(candidate, end, offset);
-    add_field(candidate, name_of(member), TREE_TYPE(member), offset);
-    end = offset + bytes_of(TREE_TYPE(member));
+    if (!is_bits)
+      add_field(candidate, name_of(member), TREE_TYPE(member), offset);
+    else if (!add_bit_fields(candidate, members, storage))
+      return false;
+    end = offset + candidate.shape.fields.back().size;
+    parts++;
   }
   add_padding(candidate, end, candidate.shape.cell_size);
-  return true;
+  return parts > 1 && end <= candidate.shape.cell_size;
 }
 
 void check_declaration(Candidate &candidate) {
@@ -95,6 +144,16 @@ void Candidate::refuse(const std::string &name, const std::string &reason, locat
 
 int64_t bytes_of(tree type) { return std::max<int64_t>(0, int_size_in_bytes(type)); }
 
+tree lay_out_structure(const char *name, tree members) {
+  // The user did not write this structure, and must hear nothing of it.
+  const auto wanted = std::make_tuple(warn_packed, warn_packed_bitfield_compat, warn_padded);
+  warn_packed = warn_packed_bitfield_compat = warn_padded = 0;
+  tree type = make_node(RECORD_TYPE);
+  finish_builtin_struct(type, name, members, NULL_TREE);
+  std::tie(warn_packed, warn_packed_bitfield_compat, warn_padded) = wanted;
+  return type;
+}
+
 tree wrapped_array(tree type) {
   if (TREE_CODE(type) != RECORD_TYPE) return NULL_TREE;
   const std::vector<tree> members = members_of(type);
@@ -130,6 +189,7 @@ std::optional<Candidate> as_candidate(tree decl, int64_t least_bytes) {
   if (!split_into_fields(candidate)) {
     candidate.shape.fields.clear();
     candidate.field_types.clear();
+    candidate.bit_fields.clear();
     add_field(candidate, "", type, 0);
   }
   check_declaration(candidate);

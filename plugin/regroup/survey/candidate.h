@@ -12,6 +12,8 @@ struct Candidate {
   tree cell_type = NULL_TREE;
   Array shape;
   std::vector<tree> field_types; // one for each of shape.fields, which cover the whole cell
+  // By its first bit in the cell, what stands for each bit-field in the type of its field.
+  std::map<int64_t, tree> bit_fields;
   std::optional<Refusal> refusal;
   location_t refused_at = UNKNOWN_LOCATION;
 
@@ -24,6 +26,8 @@ using Candidates = std::vector<Candidate>;
 
 // The size of a type in bytes, or 0 where it is not a constant.
 int64_t bytes_of(tree type);
+// A new structure type of a chain of fields, last first.
+tree lay_out_structure(const char *name, tree members);
 // The only member of a structure that just wraps an array, as std::array does; or null.
 tree wrapped_array(tree type);
 

@@ -8,14 +8,15 @@ namespace {
 
 // Calls beyond this add nothing to the picture.
 constexpr double most_calls = 1e4;
+// GCC unrolls a loop of so few trips, and may then vectorise the one around it.
+constexpr int64_t most_unrolled_trips = 16;
 
 std::string phase_name(gimple *statement) {
   return "in " + function_name(current_function_decl) + " at line " +
          std::to_string(LOCATION_LINE(gimple_location(statement)));
 }
 
-bool may_be_vectorised(class loop *loop) {
-  if (loop_depth(loop) == 0 || loop->inner != nullptr) return false;
+bool calls_nothing_opaque(class loop *loop) {
   basic_block *body = get_loop_body(loop);
   const std::vector<basic_block> blocks(body, body + loop->num_nodes);
   free(body);
@@ -37,6 +38,22 @@ double share_of_iterations(basic_block block) {
   return std::clamp(block->count.to_sreal_scale(loop->latch->count).to_double(), 0.001, 1.0);
 }
 
+// Whether `value` comes from what `load` loaded, by a few steps that touch no other memory.
+bool derives_from(tree value, gimple *load, int steps = 6) {
+  if (TREE_CODE(value) != SSA_NAME || steps == 0) return false;
+  gimple *definition = SSA_NAME_DEF_STMT(value);
+  if (definition == load) return true;
+  const auto *phi = dyn_cast<gphi *>(definition);
+  if (phi != nullptr ? gimple_phi_num_args(phi) > 3 : gimple_vuse(definition) != NULL_TREE)
+    return false;
+  use_operand_p operand = nullptr;
+  ssa_op_iter at;
+  FOR_EACH_PHI_OR_STMT_USE(operand, definition, at, SSA_OP_USE) {
+    if (derives_from(USE_FROM_PTR(operand), load, steps - 1)) return true;
+  }
+  return false;
+}
+
 class PhaseReader {
 public:
   PhaseReader(Usage &usage, const Places &places, CallCount count)
@@ -45,20 +62,40 @@ public:
   void add(const Use &use);
 
 private:
+  bool may_be_vectorised(class loop *loop);
+  int loop_number(class loop *loop);
   Phase phase_around(gimple *statement);
   int phase_number(gimple *statement);
 
   Usage &usage;
   CallCount count;
   Subscripts subscripts;
-  std::map<int, int> phases; // by loop number
+  // Numbers in the Usage, by GCC's number of the loop.
+  std::map<int, int> loops;
+  std::map<int, int> phases;
 };
 
+bool PhaseReader::may_be_vectorised(class loop *loop) {
+  for (class loop *inner = loop->inner; inner != nullptr; inner = inner->next)
+    if (const Loop facts = usage.loops[loop_number(inner)];
+        !facts.vectorisable || facts.trips == 0 || facts.trips > most_unrolled_trips)
+      return false;
+  return calls_nothing_opaque(loop);
+}
+
+int PhaseReader::loop_number(class loop *loop) {
+  if (const auto found = loops.find(loop->num); found != loops.end()) return found->second;
+  const Loop facts =
+      loop_depth(loop) == 0 ? Loop{} : Loop{subscripts.trips(loop), may_be_vectorised(loop)};
+  usage.loops.push_back(facts);
+  return loops[loop->num] = int(usage.loops.size()) - 1;
+}
+
 Phase PhaseReader::phase_around(gimple *statement) {
-  class loop *innermost = gimple_bb(statement)->loop_father;
-  Phase phase{phase_name(statement), {}, count.calls, count.known, may_be_vectorised(innermost)};
-  for (class loop *loop = innermost; loop_depth(loop) > 0; loop = loop_outer(loop))
-    phase.trips.insert(phase.trips.begin(), subscripts.trips(loop));
+  Phase phase{phase_name(statement), {}, count.calls, count.known};
+  for (class loop *loop = gimple_bb(statement)->loop_father; loop != nullptr;
+       loop = loop_outer(loop))
+    phase.loops.insert(phase.loops.begin(), loop_number(loop));
   return phase;
 }
 
@@ -76,20 +113,21 @@ void PhaseReader::add(const Use &use) {
   Reference reference{0, use.place.array, use.field, use.writes, 1, {}, 0};
   if (use.kind == Use::Kind::Clear) {
     Phase phase = phase_around(use.statement);
-    phase.trips.push_back(array.cells);
-    phase.vectorisable = true;
     reference.phase = int(usage.phases.size());
-    reference.terms = {{0, 1, Motion::Counter, int(phase.trips.size())}};
+    reference.terms = {{0, 1, Motion::Counter, int(phase.loops.size())}};
+    phase.loops.push_back(int(usage.loops.size()));
+    usage.loops.push_back({array.cells, true});
     usage.phases.push_back(phase);
   } else {
     reference.phase = phase_number(use.statement);
     reference.share = share_of_iterations(block);
     subscripts.describe(reference, use.place.cell, block->loop_father);
+    for (const Summand &summand : use.place.cell.summands)
+      reference.is_link |= !use.writes && derives_from(summand.value, use.statement);
     // A loop that gathers waits on memory, in vectors or not.
-    Phase &phase = usage.phases[reference.phase];
     for (const Term &term : reference.terms)
-      if (term.motion == Motion::Irregular && term.depth == int(phase.trips.size()))
-        phase.vectorisable = false;
+      if (term.motion == Motion::Irregular)
+        usage.loops[usage.phases[reference.phase].loops[term.depth]].vectorisable = false;
   }
   if (use.kind != Use::Kind::Clear && use.kind != Use::Kind::WholeCell) {
     usage.references.push_back(reference);

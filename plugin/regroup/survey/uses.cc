@@ -66,6 +66,7 @@ private:
   bool read_clearing_call();
   bool read_argument(tree *operand);
   void read_reference(tree *operand, int array);
+  bool read_bits(tree *operand, bool writes);
   bool read_part(tree *part, bool is_outermost, bool writes);
   std::optional<int> field_holding(const Place &place, int64_t size) const;
   bool is_whole_array(const Place &place, int64_t size) const;
@@ -142,6 +143,25 @@ bool Survey::read_part(tree *part, bool is_outermost, bool writes) {
          accept(Use::Kind::WholeCell, part, *place, 0, writes);
 }
 
+// GCC also makes loads of bits from tests of bit-fields and of small neighbouring fields.
+bool Survey::read_bits(tree *operand, bool writes) {
+  const bool is_member = TREE_CODE(*operand) == COMPONENT_REF;
+  if (is_member ? !DECL_BIT_FIELD_TYPE(TREE_OPERAND(*operand, 1))
+                : TREE_CODE(*operand) != BIT_FIELD_REF || writes)
+    return false;
+  tree cell = TREE_OPERAND(*operand, 0);
+  std::optional<Place> place = places.of_reference(cell);
+  if (!place || place->offset != 0 ||
+      !types_compatible_p(TREE_TYPE(cell), candidates[place->array].cell_type))
+    return false;
+  const auto [first, bits] = bit_range(*operand);
+  if (is_member && candidates[place->array].bit_fields.count(first) == 0) return false;
+  place->offset = first / BITS_PER_UNIT;
+  const std::optional<int> field =
+      field_holding(*place, (first + bits - 1) / BITS_PER_UNIT - place->offset + 1);
+  return field && accept(Use::Kind::Bits, operand, *place, *field, writes);
+}
+
 void Survey::read_reference(tree *operand, int array) {
   if (gimple_clobber_p(statement)) {
     accept(Use::Kind::Clobber, operand, {array, {}, 0}, 0, true);
@@ -150,7 +170,8 @@ void Survey::read_reference(tree *operand, int array) {
   if (gimple_has_volatile_ops(statement)) return refuse(array, "pinned", "an access is volatile");
   const bool writes =
       gimple_get_lhs(statement) == *operand && operand == gimple_op_ptr(statement, 0);
-  if (reverse_storage_order_for_component_p(*operand) || !read_part(operand, true, writes))
+  if (reverse_storage_order_for_component_p(*operand) ||
+      !(read_part(operand, true, writes) || read_bits(operand, writes)))
     refuse(array, "bytes", "it is viewed as bytes or as another type");
 }
 
@@ -224,6 +245,13 @@ void Survey::read_statement(gimple *current) {
 }
 
 } // namespace
+
+std::pair<int64_t, int64_t> bit_range(tree reference) {
+  tree second = TREE_OPERAND(reference, 1);
+  if (TREE_CODE(reference) == COMPONENT_REF)
+    return {int_bit_position(second), tree_to_shwi(DECL_SIZE(second))};
+  return {tree_to_shwi(TREE_OPERAND(reference, 2)), tree_to_shwi(second)};
+}
 
 std::pair<tree *, tree *> compared_operands(gimple *statement) {
   if (auto *condition = dyn_cast<gcond *>(statement))

@@ -9,7 +9,8 @@ namespace looptile::regroup {
 struct Use {
   enum class Kind {
     Member,     // a load or store of a field, or of a member or element inside one
-    Inside,     // the same under another type, where the field is a structure or an array
+    Bits,       // the same of a bit-field, or a load of some bits of a field
+    Inside,     // a load or store under another type, where the field is a structure or an array
     Argument,   // an address for a function like memset, with a length that stays in the field
     WholeCell,  // a copy of a structure
     Clear,      // the whole array is set to zero
@@ -23,7 +24,7 @@ struct Use {
   // its field or cell. What follows that, as in `.position[d]`, stays as it is.
   tree *operand = nullptr;
   Place place;
-  int field = 0; // of the first three kinds
+  int field = 0; // of the first four kinds
   bool writes = false;
 };
 
@@ -36,6 +37,8 @@ struct FunctionUses {
 // Surveys the current function, and changes nothing in it.
 FunctionUses find_uses(Candidates &candidates);
 
+// The first bit in the cell, and the number of bits, of the operand of a use of Bits.
+std::pair<int64_t, int64_t> bit_range(tree reference);
 // The operands of a Comparison.
 std::pair<tree *, tree *> compared_operands(gimple *statement);
 
