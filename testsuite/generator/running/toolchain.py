@@ -10,7 +10,7 @@ SUPPORT = [TESTSUITE / "generator/driver.c", *sorted((TESTSUITE / "support").glo
 DRIVERS = {"c": ("GCC", "gcc"), "cc": ("GXX", "g++"), "f90": ("GFORTRAN", "gfortran")}
 # Flags, and the processor feature that they need.
 TARGETS = [("", ""), ("-march=haswell", "avx2"), ("-march=skylake-avx512", "avx512vl")]
-TIME_LIMIT = 120
+TIME_LIMIT = 120  # of processor time, so that a busy machine fails no test
 
 
 @dataclass
@@ -22,7 +22,7 @@ class Finished:
 
 def execute(command: list[str], folder: Path, script: str = "",
             seconds: int = TIME_LIMIT) -> Finished:
-    done = subprocess.run(["timeout", str(seconds), *command], cwd=folder, input=script,
+    done = subprocess.run(["prlimit", f"--cpu={seconds}", *command], cwd=folder, input=script,
                           capture_output=True, text=True, errors="replace",
                           env=os.environ | {"ASAN_OPTIONS": "detect_leaks=0", "LC_ALL": "C"})
     return Finished(done.returncode, done.stdout, done.stderr)
