@@ -9,6 +9,7 @@ constexpr int buffer_alignment = 64;
 tree errno_reference(Builder &out) {
   tree pointer = build_pointer_type(integer_type_node);
   tree locate = build_fn_decl("__errno_location", build_function_type_list(pointer, NULL_TREE));
+  SET_DECL_ASSEMBLER_NAME(locate, DECL_NAME(locate));
   TREE_READONLY(locate) = 1;
   tree result = build2(MEM_REF, build_qualified_type(integer_type_node, TYPE_QUAL_VOLATILE),
                        out.call(locate, {}), build_int_cst(pointer, 0));

@@ -1,5 +1,6 @@
 #include "transform/model/profile.h"
 
+#include "analysis/dot_product.h"
 #include "analysis/reduction.h"
 #include "transform/plan/check.h"
 
@@ -88,6 +89,7 @@ StatementShape::StatementShape(const Nest &nest, const Statement &statement, boo
     : counters(nest.counters(statement)), bounds(counters.size()),
       arithmetic(count_arithmetic(statement, fuses)), is_masked(!is_true(statement.target[0])),
       is_reorderable(reorderable_reduction(nest, statement)) {
+  if (auto factors = dot_factors(nest, statement)) factor_bytes = factors->a->type.bytes();
   Polyhedron outer = statement.domain;
   for (size_t c = counters.size(); c-- > 0;) {
     bounds[c] = outer;

@@ -64,6 +64,7 @@ struct StatementShape {
   bool may_be_vector = true;
   bool is_masked = false;
   bool is_reorderable = false;
+  int factor_bytes = 0; // where it is a widening dot product
 };
 
 struct Profile {

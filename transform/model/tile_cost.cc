@@ -143,12 +143,24 @@ private:
     return lanes_ > 1 ? std::max(1.0, bytes * lanes_ / machine_.datapath_bytes) : 1;
   }
 
+  // Whether the lanes run along the sum of a widening dot product.
+  bool is_dot_product() const {
+    auto sums_lanes = [&](const ReferenceGroup &group) {
+      return group.is_written && shift_of(group, *vector_) == 0;
+    };
+    return vector_ && shape_.factor_bytes * lanes_ >= 16 &&
+           std::any_of(shape_.groups.begin(), shape_.groups.end(), sums_lanes);
+  }
+
   double busy_cycles() {
     const Arithmetic &arithmetic = shape_.arithmetic;
     double copies = cost_.copies;
     double units = arithmetic.operations > 0 ? copies * arithmetic.operations *
                                                    turns(arithmetic.bytes / arithmetic.operations)
                                              : 0;
+    // A multiplication and an addition; bytes are first widened, on most targets.
+    if (is_dot_product())
+      units = copies * (shape_.factor_bytes == 1 ? 5 : 2) * turns(shape_.factor_bytes);
     double divisions = arithmetic.divisions == 0
                            ? 0
                            : std::max(scalar_division_cycles,

@@ -56,8 +56,10 @@ public:
 private:
   int lanes_along(const std::string &axis) const {
     bool is_sum = std::count(sums_.begin(), sums_.end(), axis) != 0;
-    if (is_sum && !frame_.zone.site.statements().at(frame_.main).shape().is_reorderable) return 1;
-    int lanes = lanes_;
+    const StatementShape &shape = frame_.zone.site.statements().at(frame_.main).shape();
+    if (is_sum && !shape.is_reorderable) return 1;
+    bool is_dot = is_sum && shape.factor_bytes != 0 && lanes_ > 1;
+    int lanes = is_dot ? space_.machine().vector_bytes / shape.factor_bytes : lanes_;
     while (lanes > extent_of(frame_, axis)) lanes /= 2;
     return lanes;
   }

@@ -1,5 +1,6 @@
 #include "transform/lower/tile/writer.h"
 
+#include "analysis/dot_product.h"
 #include "transform/lower/tile/memory.h"
 
 #include <algorithm>
@@ -157,14 +158,22 @@ void TileWriter::assign(const Expr &value, const Copy &copy) {
 void TileWriter::reduce_lanes(const Copy &copy) {
   const Piece &piece = copy.piece;
   std::optional<Reduction> reduction;
+  std::optional<Factors> factors;
   if (piece.statement != Piece::copy_statement) {
     Statement statement = lowering_.nest.statements[piece.statement];
     statement.value = piece.value;
     reduction = reorderable_reduction(lowering_.nest, statement);
+    factors = dot_factors(lowering_.nest, statement);
   }
   if (!reduction || !is_true(piece.target[0]))
     throw Refusal{"plan", "all the lanes of a vector write one cell"};
-  Expr term = broadcast(evaluate(reduction->term, copy), copy.scope.vector_strip()->lanes);
+  int lanes = copy.scope.vector_strip()->lanes;
+  auto in_lanes = [&](const Expr &value) { return broadcast(evaluate(value, copy), lanes); };
+  int sums = factors ? lanes * factors->a->type.bytes() / piece.target->type.bytes() : 0;
+  Expr term = sums < 4 ? in_lanes(reduction->term)
+                       : build({Op::DotProduct,
+                                piece.target->type.with_lanes(sums),
+                                {in_lanes(factors->a), in_lanes(factors->b)}});
   Expr total = evaluate(piece.target, copy);
   if (!split_statements_.count(piece.statement))
     return assign(reduction->combine(total, joined_lanes(term, *reduction)), copy);
