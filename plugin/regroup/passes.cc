@@ -16,6 +16,19 @@ pass_data describe_pass(opt_pass_type type, const char *name) {
   return {type, name, OPTGROUP_LOOP, TV_PLUGIN_RUN, needs, 0, 0, 0, 0};
 }
 
+// No exception may reach GCC. One can only come from a fault here, perhaps half way through a
+// change.
+template <typename Work> unsigned guarded(const Work &work) {
+  try {
+    return work();
+  } catch (const std::exception &fault) {
+    fatal_error(UNKNOWN_LOCATION,
+                "looptile: a fault in regrouping (%s); please report it, and meanwhile use "
+                "%<-fplugin-arg-looptile-disable=regrouping%>",
+                fault.what());
+  }
+}
+
 class StaticArrays : public simple_ipa_opt_pass {
 public:
   explicit StaticArrays(const Arguments &arguments)
@@ -29,8 +42,10 @@ public:
     return symtab->global_info_ready && is_enabled(arguments_);
   }
   unsigned execute(function * /*code*/) override {
-    regroup_static_arrays(arguments_);
-    return 0;
+    return guarded([&] {
+      regroup_static_arrays(arguments_);
+      return 0U;
+    });
   }
 
 private:
@@ -45,8 +60,8 @@ public:
 
   bool gate(function * /*code*/) override { return is_enabled(arguments_); }
   unsigned execute(function * /*code*/) override {
-    return regroup_automatic_arrays(arguments_) ? TODO_rebuild_alias | TODO_remove_unused_locals
-                                                : 0;
+    constexpr unsigned clean_up = TODO_rebuild_alias | TODO_remove_unused_locals;
+    return guarded([&] { return regroup_automatic_arrays(arguments_) ? clean_up : 0; });
   }
 
 private:
@@ -59,7 +74,7 @@ public:
 
   bool gate(function * /*code*/) override { return is_any_table_marked(); }
   unsigned execute(function * /*code*/) override {
-    return prefetch_records() ? TODO_update_ssa_only_virtuals : 0;
+    return guarded([] { return prefetch_records() ? TODO_update_ssa_only_virtuals : 0; });
   }
 };
 

@@ -170,8 +170,10 @@ void apply_pending_inlining(const std::vector<cgraph_node *> &functions) {
 Candidates static_candidates(const Arguments &arguments) {
   Candidates candidates;
   varpool_node *node = nullptr;
-  FOR_EACH_DEFINED_VARIABLE(node) {
-    if (!node->alias && !node->writeonly && !DECL_EXTERNAL(node->decl) && node->referred_to_p())
+  FOR_EACH_VARIABLE(node) {
+    const bool is_ours =
+        (node->definition && !DECL_EXTERNAL(node->decl)) || node->in_other_partition;
+    if (is_ours && !node->alias && !node->writeonly && node->referred_to_p())
       consider(node->decl, arguments, candidates);
   }
   std::sort(candidates.begin(), candidates.end(), is_declared_earlier);

@@ -10,9 +10,9 @@ static struct unit {
   int mood : 7;
   float health;
   unsigned byte : 8;
-  long wide : 41;
+  long long wide : 41;
   _Bool seen : 1;
-} units[N] = {{"first", 1, 5, -9, 2, 200, -77, 1}, [9 ... 20] = {.team = 2, .wide = 1L << 39}}; /* { dg-transformed {units.alive\|} } */
+} units[N] = {{"first", 1, 5, -9, 2, 200, -77, 1}, [9 ... 20] = {.team = 2, .wide = 1LL << 39}}; /* { dg-transformed {units.alive\|} } */
 
 KERNEL void recruit(void) {
   for (int i = 30; i < N; i++)

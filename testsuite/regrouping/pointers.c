@@ -32,7 +32,8 @@ KERNEL long downwards(int n) {
 }
 KERNEL void clear(void) {
   memset(a, 0, sizeof a);
-  memset(points, 0, sizeof points);
+  memset(points + 9, 0, 100 * sizeof *points);
+  memset(&points[opaque(200)], 0, sizeof *points);
 }
 
 int main(void) {

@@ -63,6 +63,11 @@ TEST_F(Regrouping, OrdersMixedTypesWithoutHoles) {
   EXPECT_EQ(applied(), "{d, f, s, c} x 1000000 in 16 bytes, prefetched");
 }
 
+TEST_F(Regrouping, AlignmentMustNotGrowTheStack) {
+  scatter({{array("c", 1)}, {array("d", 8)}});
+  EXPECT_EQ(decisions({Policy::Model, 0, false}).at(0).objection, "it would take more room");
+}
+
 TEST_F(Regrouping, AffinityIsUseInExactlyTheSamePhases) {
   const Column a{array("a", 4)}, b{array("b", 4)}, c{array("c", 4)};
   scatter({a, b, c});

@@ -19,11 +19,6 @@ double share_of(const Visit &visit, const Slot &slot) {
   return found == visit.shares.end() ? 0 : found->second;
 }
 
-bool touches(const Visit &visit, const Table &table) {
-  return std::any_of(table.slots.begin(), table.slots.end(),
-                     [&](const Slot &slot) { return share_of(visit, slot) > 0; });
-}
-
 } // namespace
 
 int64_t near_cache_bytes(const Machine &machine) {
@@ -31,9 +26,25 @@ int64_t near_cache_bytes(const Machine &machine) {
 }
 
 CostModel::CostModel(const Machine &machine, const Usage &usage, const std::vector<Visit> &visits,
-                     int64_t least_footprint)
-    : machine(machine), usage(usage), visits(visits), line(machine.caches.front().line),
-      least_footprint(least_footprint) {}
+                     const std::vector<int> &arrays, int64_t least_footprint)
+    : machine(machine), usage(usage), line(machine.caches.front().line),
+      least_footprint(least_footprint) {
+  for (const Visit &visit : visits)
+    for (const auto &[column, share] : visit.shares)
+      if (std::binary_search(arrays.begin(), arrays.end(), column.array))
+        this->visits[column].push_back(&visit);
+}
+
+// In the order of the vector that holds them.
+std::vector<const Visit *> CostModel::visits_to(const Table &table) const {
+  std::vector<const Visit *> found;
+  for (const Slot &slot : table.slots)
+    if (const auto entry = visits.find(slot.column); entry != visits.end())
+      found.insert(found.end(), entry->second.begin(), entry->second.end());
+  std::sort(found.begin(), found.end());
+  found.erase(std::unique(found.begin(), found.end()), found.end());
+  return found;
+}
 
 // The bytes that compete for the caches: the table, and the visit's other columns at their densest.
 double CostModel::footprint(const Table &table, const Visit &visit) const {
@@ -102,8 +113,7 @@ double CostModel::cycles(const Table &table, const Visit &visit) const {
 
 double CostModel::cycles(const Table &table) const {
   double total = 0;
-  for (const Visit &visit : visits)
-    if (touches(visit, table)) total += cycles(table, visit);
+  for (const Visit *visit : visits_to(table)) total += cycles(table, *visit);
   return total;
 }
 
@@ -118,28 +128,34 @@ double CostModel::cycles(const Layout &layout) const {
 bool CostModel::is_protected(const Visit &sweep, const Table &table) const {
   if (!sweep.vector_loop) return false;
   if (sweep.repeated) return true;
-  return sweep.reads && sweep.writes &&
-         std::none_of(visits.begin(), visits.end(), [&](const Visit &visit) {
-           return visit.scattered() && visit.repeated && touches(visit, table);
-         });
+  if (!sweep.reads || !sweep.writes) return false;
+  const std::vector<const Visit *> others = visits_to(table);
+  return std::none_of(others.begin(), others.end(),
+                      [](const Visit *visit) { return visit->scattered() && visit->repeated; });
 }
 
 const Visit *CostModel::slowed_visit(const Table &table) const {
-  for (const Visit &visit : visits)
+  for (const Visit *visit : visits_to(table))
     for (const Slot &slot : table.slots) {
       const int64_t old_size = usage.arrays[slot.column.array].cell_size * slot.row;
-      if (share_of(visit, slot) == 0 || table.record_size <= old_size) continue;
-      if (visit.links.count(slot.column) != 0 ||
-          (!keeps_vectors(table, slot) && is_protected(visit, table)))
-        return &visit;
+      if (share_of(*visit, slot) == 0 || table.record_size <= old_size) continue;
+      if (visit->links.count(slot.column) != 0 ||
+          (!keeps_vectors(table, slot) && is_protected(*visit, table)))
+        return visit;
     }
   return nullptr;
 }
 
 bool CostModel::is_visited_at_random(const Table &table) const {
-  return std::any_of(visits.begin(), visits.end(), [&](const Visit &visit) {
-    return visit.scattered() && touches(visit, table);
-  });
+  const std::vector<const Visit *> all = visits_to(table);
+  return std::any_of(all.begin(), all.end(), [](const Visit *visit) { return visit->scattered(); });
+}
+
+bool CostModel::share_a_visit(const Table &a, const Table &b) const {
+  for (const Visit *visit : visits_to(a))
+    for (const Slot &slot : b.slots)
+      if (share_of(*visit, slot) > 0) return true;
+  return false;
 }
 
 } // namespace looptile::regroup

@@ -11,9 +11,10 @@ int64_t near_cache_bytes(const Machine &machine);
 
 class CostModel {
 public:
-  // No data counts as smaller than `least_footprint` bytes.
+  // For tables made of `arrays`, which are in order. No data counts as smaller than
+  // `least_footprint` bytes.
   CostModel(const Machine &machine, const Usage &usage, const std::vector<Visit> &visits,
-            int64_t least_footprint);
+            const std::vector<int> &arrays, int64_t least_footprint);
 
   // A layout's cost is the sum of its tables' costs.
   double cycles(const Table &table) const;
@@ -22,8 +23,10 @@ public:
   // That is a unit-stride vector loop, or a chase through links, whose misses cannot overlap.
   const Visit *slowed_visit(const Table &table) const;
   bool is_visited_at_random(const Table &table) const;
+  bool share_a_visit(const Table &a, const Table &b) const;
 
 private:
+  std::vector<const Visit *> visits_to(const Table &table) const;
   double cycles(const Table &table, const Visit &visit) const;
   double lines_touched(const Table &table, const Visit &visit) const;
   double footprint(const Table &table, const Visit &visit) const;
@@ -32,7 +35,7 @@ private:
 
   const Machine &machine;
   const Usage &usage;
-  const std::vector<Visit> &visits;
+  std::map<Column, std::vector<const Visit *>> visits;
   int64_t line;
   int64_t least_footprint;
 };

@@ -55,7 +55,9 @@ int64_t line_friendly_size(int64_t size, int64_t line) {
 
 std::string column_name(const Usage &usage, Column column) {
   const std::string &field = field_of(usage, column).name;
-  return usage.arrays[column.array].name + (field.empty() ? "" : "." + field);
+  const Array &array = usage.arrays[column.array];
+  if (array.fields.size() == 1) return array.name;
+  return array.name + "." + (field.empty() ? "(padding)" : field);
 }
 
 std::string describe(const Usage &usage, const Table &table) {

@@ -15,6 +15,7 @@ namespace {
 constexpr double worthwhile_cost = 0.75;
 // A smaller saving is rounding, or too slight to part from strict affinity for.
 constexpr double least_saving = 0.01;
+constexpr int64_t negligible_bytes = 256;
 // Beyond this many tables the search for pairs to join is cut short.
 constexpr size_t most_tables_searched = 48;
 
@@ -32,7 +33,7 @@ public:
          const std::vector<Visit> &visits, const std::vector<int> &arrays)
       : usage(usage), machine(machine), options(options), rows(rows), visits(visits),
         arrays(arrays), classes(affinity_classes(usage, arrays, visits)),
-        model(machine, usage, visits, options.policy == Policy::Stress ? footprint() : 0) {}
+        model(machine, usage, visits, arrays, options.policy == Policy::Stress ? footprint() : 0) {}
 
   std::optional<Decision> run() const;
   double declared_cycles() const;
@@ -45,6 +46,7 @@ private:
   Layout cheapest_layout() const;
   Layout forced_layout() const;
   bool is_as_declared(const Layout &layout) const;
+  bool is_too_large(const Layout &layout) const;
   std::string objection_to(const Layout &layout) const;
   std::string explanation() const;
 
@@ -97,6 +99,7 @@ void Search::join_while_it_pays(Layout &layout, bool slow_nothing) const {
     changed = false;
     for (size_t a = 0; a < layout.size(); a++)
       for (size_t b = a + 1; b < layout.size(); b++) {
+        if (!model.share_a_visit(layout[a], layout[b])) continue;
         const Table both = joined(layout[a], layout[b]);
         const double apart = model.cycles(layout[a]) + model.cycles(layout[b]);
         if (model.cycles(both) >= apart * (1 - least_saving)) continue;
@@ -130,11 +133,10 @@ Layout Search::forced_layout() const {
   if (!is_as_declared(layout)) return layout;
   if (!is_as_declared(by_affinity)) return by_affinity;
   // No two arrays have strict affinity, but some phase uses them together.
-  while (layout.size() > 1) {
-    layout.front() = joined(layout.front(), layout.back());
-    layout.pop_back();
-  }
-  return layout;
+  std::vector<Column> all;
+  for (const std::vector<Column> &columns : classes)
+    all.insert(all.end(), columns.begin(), columns.end());
+  return {table_of(all)};
 }
 
 bool Search::is_as_declared(const Layout &layout) const {
@@ -151,8 +153,15 @@ bool Search::is_as_declared(const Layout &layout) const {
   });
 }
 
+bool Search::is_too_large(const Layout &layout) const {
+  int64_t bytes = 0;
+  for (const Table &table : layout) bytes += table.bytes();
+  return !options.may_grow && bytes > footprint() + negligible_bytes;
+}
+
 std::string Search::objection_to(const Layout &layout) const {
   if (footprint() <= near_cache_bytes(machine)) return "the data fits in the cache as it is";
+  if (is_too_large(layout)) return "it would take more room";
   for (const Table &table : layout)
     if (const Visit *visit = model.slowed_visit(table))
       return std::string("it would slow the ") +
@@ -188,6 +197,7 @@ std::optional<Decision> Search::run() const {
   Decision decision;
   decision.layout = cheapest_layout();
   const bool gains = footprint() > near_cache_bytes(machine) && !is_as_declared(decision.layout) &&
+                     !is_too_large(decision.layout) &&
                      model.cycles(decision.layout) <= worthwhile_cost * before;
   if (!gains || options.policy == Policy::Stress) decision.layout = forced_layout();
   if (is_as_declared(decision.layout)) return std::nullopt;

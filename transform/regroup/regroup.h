@@ -24,7 +24,7 @@ enum class Policy {
 struct Options {
   Policy policy = Policy::Model;
   size_t variant = 0;   // under Stress, odd numbers prefer rows and even ones elements
-  bool may_grow = true; // records may be padded to suit cache lines
+  bool may_grow = true; // false on the stack, and wherever else room is short
 };
 
 struct Decision {

@@ -10,7 +10,7 @@ namespace looptile::regroup {
 
 // A part of a cell that can move by itself.
 struct Field {
-  std::string name; // empty where the field is the whole cell
+  std::string name; // empty for padding, and where the field is the whole cell
   int64_t size = 0;
   int64_t align = 1;
   int64_t offset = 0;

@@ -96,6 +96,7 @@ private:
   void rewrite(const Use &use);
   void rewrite_whole_cell(const Use &use);
   void rewrite_comparison(const Use &use);
+  void clear_cell(Builder &builder, int array, const Sum &cell) const;
   void clear_by_loop(const Use &use);
   void end_lifetimes(const Use &use);
   int64_t offset_in_field(const Use &use) const {
@@ -239,8 +240,13 @@ void Rewriter::rewrite_comparison(const Use &use) {
   builder.insert_before(use.statement);
 }
 
+void Rewriter::clear_cell(Builder &builder, int array, const Sum &cell) const {
+  const std::vector<tree> &types = candidates[array].field_types;
+  for (int field = 0; field < int(types.size()); field++)
+    builder.assign(field_at(builder, {array, field}, cell), build_zero_cst(types[field]));
+}
+
 void Rewriter::clear_by_loop(const Use &use) {
-  const Candidate &candidate = candidates[use.place.array];
   basic_block body = split_edge(split_block(gimple_bb(use.statement), use.statement));
   edge entry = single_pred_edge(body);
   edge exit = single_succ_edge(body);
@@ -253,14 +259,13 @@ void Rewriter::clear_by_loop(const Use &use) {
   tree cell = make_ssa_name(sizetype);
   gphi *phi = create_phi_node(cell, body);
   Builder builder(use.statement);
-  for (int field = 0; field < int(candidate.field_types.size()); field++)
-    builder.assign(field_at(builder, {use.place.array, field}, {{{cell, 1}}}),
-                   build_zero_cst(candidate.field_types[field]));
+  Sum reached = use.place.cell;
+  reached.add(cell, 1);
+  clear_cell(builder, use.place.array, reached);
   tree next = builder.compute(PLUS_EXPR, cell, size_one_node);
   add_phi_arg(phi, size_zero_node, entry, UNKNOWN_LOCATION);
   add_phi_arg(phi, next, again, UNKNOWN_LOCATION);
-  gimple *test =
-      gimple_build_cond(LT_EXPR, next, size_int(candidate.shape.cells), nullptr, nullptr);
+  gimple *test = gimple_build_cond(LT_EXPR, next, size_int(use.cells), nullptr, nullptr);
   gimple_stmt_iterator end = gsi_last_bb(body);
   gsi_insert_after(&end, test, GSI_NEW_STMT);
   builder.insert_before(test);
@@ -302,7 +307,10 @@ void Rewriter::rewrite(const Use &use) {
   case Use::Kind::Argument: *use.operand = address_in_field(builder, use); break;
   case Use::Kind::WholeCell: rewrite_whole_cell(use); break;
   case Use::Kind::Comparison: rewrite_comparison(use); break;
-  case Use::Kind::Clear: clear_by_loop(use); return dead.push_back(use.statement);
+  case Use::Kind::Clear:
+    use.cells == 1 ? clear_cell(builder, use.place.array, use.place.cell) : clear_by_loop(use);
+    dead.push_back(use.statement);
+    break;
   case Use::Kind::Clobber: end_lifetimes(use); return dead.push_back(use.statement);
   }
   builder.insert_before(use.statement);

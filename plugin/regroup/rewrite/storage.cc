@@ -52,6 +52,7 @@ tree declare(const Table &table, const Candidates &candidates) {
   DECL_ARTIFICIAL(decl) = 1;
   DECL_IGNORED_P(decl) = 1;
   TREE_USED(decl) = 1;
+  silence(decl);
   return decl;
 }
 

@@ -111,17 +111,17 @@ void PhaseReader::add(const Use &use) {
   const Array &array = usage.arrays[use.place.array];
   basic_block block = gimple_bb(use.statement);
   Reference reference{0, use.place.array, use.field, use.writes, 1, {}, 0};
-  if (use.kind == Use::Kind::Clear) {
+  reference.share = share_of_iterations(block);
+  subscripts.describe(reference, use.place.cell, block->loop_father);
+  if (use.cells > 1) {
     Phase phase = phase_around(use.statement);
     reference.phase = int(usage.phases.size());
-    reference.terms = {{0, 1, Motion::Counter, int(phase.loops.size())}};
+    reference.terms.push_back({-1, 1, Motion::Counter, int(phase.loops.size())});
     phase.loops.push_back(int(usage.loops.size()));
-    usage.loops.push_back({array.cells, true});
+    usage.loops.push_back({use.cells, true});
     usage.phases.push_back(phase);
   } else {
     reference.phase = phase_number(use.statement);
-    reference.share = share_of_iterations(block);
-    subscripts.describe(reference, use.place.cell, block->loop_father);
     for (const Summand &summand : use.place.cell.summands)
       reference.is_link |= !use.writes && derives_from(summand.value, use.statement);
     // A loop that gathers waits on memory, in vectors or not.

@@ -69,7 +69,7 @@ private:
   bool read_bits(tree *operand, bool writes);
   bool read_part(tree *part, bool is_outermost, bool writes);
   std::optional<int> field_holding(const Place &place, int64_t size) const;
-  bool is_whole_array(const Place &place, int64_t size) const;
+  bool accept_clearing(const Place &place, int64_t size);
   void refuse_mentions(tree operand);
   void refuse(int array, const std::string &name, const std::string &reason);
   bool accept(Use::Kind kind, tree *operand, const Place &place, int field, bool writes);
@@ -108,14 +108,11 @@ std::optional<int> Survey::field_holding(const Place &place, int64_t size) const
   return std::nullopt;
 }
 
-bool Survey::is_whole_array(const Place &place, int64_t size) const {
-  const Array &shape = candidates[place.array].shape;
-  Sum cell = place.cell;
-  while (cell.summands.size() == 1 && POINTER_TYPE_P(TREE_TYPE(cell.summands[0].value)) &&
-         is_gimple_assign(SSA_NAME_DEF_STMT(cell.summands[0].value)) && cell.constant == 0)
-    cell = places.definition(cell.summands[0].value).cell;
-  return cell.summands.empty() && cell.constant == 0 && place.offset == 0 &&
-         size == shape.cells * shape.cell_size;
+bool Survey::accept_clearing(const Place &place, int64_t size) {
+  const int64_t cell_size = candidates[place.array].shape.cell_size;
+  if (place.offset != 0 || size <= 0 || size % cell_size != 0) return false;
+  found.uses.push_back({Use::Kind::Clear, statement, nullptr, place, 0, true, size / cell_size});
+  return true;
 }
 
 // Tries the shortest leading part of a reference first.
@@ -136,10 +133,9 @@ bool Survey::read_part(tree *part, bool is_outermost, bool writes) {
            accept(Use::Kind::Inside, part, *place, *field, writes);
   }
   if (!is_outermost || (writes && stmt_ends_bb_p(statement))) return false;
-  const bool zeros = writes && stores_zeros(statement);
-  if (zeros && is_whole_array(*place, size)) return accept(Use::Kind::Clear, part, *place, 0, true);
+  if (writes && stores_zeros(statement)) return accept_clearing(*place, size);
   return place->offset == 0 && size == candidate.shape.cell_size && AGGREGATE_TYPE_P(type) &&
-         !TREE_ADDRESSABLE(type) && (zeros || types_compatible_p(type, candidate.cell_type)) &&
+         !TREE_ADDRESSABLE(type) && types_compatible_p(type, candidate.cell_type) &&
          accept(Use::Kind::WholeCell, part, *place, 0, writes);
 }
 
@@ -190,8 +186,7 @@ bool Survey::read_clearing_call() {
     return false;
   const std::optional<Place> place = places.of_pointer(gimple_call_arg(statement, 0));
   tree length = gimple_call_arg(statement, 2);
-  return place && tree_fits_shwi_p(length) && is_whole_array(*place, tree_to_shwi(length)) &&
-         accept(Use::Kind::Clear, nullptr, *place, 0, true);
+  return place && tree_fits_shwi_p(length) && accept_clearing(*place, tree_to_shwi(length));
 }
 
 bool Survey::read_argument(tree *operand) {

@@ -13,7 +13,7 @@ struct Use {
     Inside,     // a load or store under another type, where the field is a structure or an array
     Argument,   // an address for a function like memset, with a length that stays in the field
     WholeCell,  // a copy of a structure
-    Clear,      // the whole array is set to zero
+    Clear,      // some whole cells are set to zero
     Clobber,    // the end of a lifetime
     Comparison, // of two pointers into one array, or their difference
   };
@@ -26,6 +26,7 @@ struct Use {
   Place place;
   int field = 0; // of the first four kinds
   bool writes = false;
+  int64_t cells = 1; // of a Clear
 };
 
 struct FunctionUses {
