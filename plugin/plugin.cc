@@ -23,15 +23,24 @@ bool is_our_compiler(plugin_gcc_version *version) {
   return false;
 }
 
+// From the command line itself: in `plugin.argv`, GCC cuts a character off the end of a value for
+// each '=' inside it, and plans have many.
 bool read_arguments(const plugin_name_args &plugin, Arguments &arguments) {
-  for (int k = 0; k < plugin.argc; ++k) {
-    const plugin_argument &given = plugin.argv[k];
+  const std::string prefix = std::string(plugin.base_name) + "-";
+  for (unsigned k = 0; k < save_decoded_options_count; ++k) {
+    const cl_decoded_option &option = save_decoded_options[k];
+    if (option.opt_index != OPT_fplugin_arg_ || std::string(option.arg).rfind(prefix, 0) != 0)
+      continue;
+    const std::string given = option.arg + prefix.size();
+    const size_t equals = given.find('=');
+    const std::string key = given.substr(0, equals);
     try {
-      read_argument(arguments, given.key,
-                    given.value ? std::optional<std::string>(given.value) : std::nullopt);
+      read_argument(arguments, key,
+                    equals == std::string::npos ? std::nullopt
+                                                : std::optional(given.substr(equals + 1)));
       check_output_files(arguments);
     } catch (const ArgumentError &problem) {
-      error("looptile: %<-fplugin-arg-%s-%s%>: %s", plugin.base_name, given.key,
+      error("looptile: %<-fplugin-arg-%s-%s%>: %s", plugin.base_name, key.c_str(),
             problem.message.c_str());
       return false;
     }
