@@ -21,11 +21,13 @@ bench-tuning: $(BUILD)/looptile.so $(BUILD)/looptile-tune
 FUZZ_CXX ?= clang++
 FUZZ_SECONDS ?= 60
 FUZZ_OBJECTS := $(MACHINE_OBJECTS) $(call objects_of,driver/search driver/results testsuite/parsers) \
+  $(patsubst %,$(BUILD)/%.o,transform/plan/plan transform/plan/parse) \
+  $(patsubst %,$(BUILD)/analysis/%.o,affine polyhedron isl_sets) \
   $(BUILD)/driver/measure/report.o $(BUILD)/driver/system/text.o \
   $(BUILD)/testsuite/unit/support/parser_properties.o
 
 $(BUILD)/parser-fuzzer: $(FUZZ_OBJECTS)
-	$(CXX) $(CXXFLAGS) -fsanitize=fuzzer -o $@ $^
+	$(CXX) $(CXXFLAGS) -fsanitize=fuzzer -o $@ $^ $(CORE_LIBRARIES)
 
 .PHONY: fuzz-parsers
 fuzz-parsers:

@@ -209,7 +209,7 @@ private:
     Search proposer(history);
     while (true) {
       processes.set_deadline(end_of_search());
-      if (processes.time_left() < history.trials[default_trial].build_seconds) return;
+      if (processes.time_left() < history.trials[plain_trial].build_seconds) return;
       const std::vector<size_t> batch = propose_batch(proposer);
       if (batch.empty()) return;
       bench.build(batch);

@@ -33,10 +33,10 @@ std::string why_nothing_to_tune(const Report &report, bool has_build_command) {
   return text;
 }
 
-std::string first_error(const Build &build) {
+std::string first_line_with(const char *word, const Build &build, const std::string &otherwise) {
   for (const std::string_view line : lines_of(build.messages))
-    if (contains(line, "error")) return printable(line);
-  return build.exit.description();
+    if (contains(line, word)) return printable(line, 400);
+  return otherwise;
 }
 
 } // namespace
@@ -110,7 +110,7 @@ void Bench::record_build(size_t index, const Build &build) {
   trial.build_seconds = build.exit.seconds;
   if (!build.exit.succeeded()) {
     trial.verdict = Verdict::BuildFailed;
-    trial.detail = first_error(build);
+    trial.detail = first_line_with("error", build, build.exit.description());
     return;
   }
   // Without this, every variant would be the same program, and one would win by chance.
@@ -119,7 +119,17 @@ void Bench::record_build(size_t index, const Build &build) {
   if (trial.verdict != Verdict::Pending || !trial.variant.uses_plugin) return;
 
   history.nests.insert(build.report.nests.begin(), build.report.nests.end());
-  trial.variant.plans = build.report.applied;
+  const Plans &applied = build.report.applied;
+  if (trial.changes.size() == 1) {
+    // The plugin itself listed the plan, so setting it aside is a fault.
+    const auto &[nest, plan] = *trial.changes.begin();
+    if (applied.count(nest) != 0 && applied.at(nest) != plan) {
+      trial.verdict = Verdict::BuildFailed;
+      trial.detail = first_line_with("looptile: ", build, "the plugin did not apply the plan");
+      return;
+    }
+  }
+  trial.variant.plans = applied;
   for (size_t earlier = default_trial; earlier < index; earlier++)
     if (history.trials[earlier].variant == trial.variant) {
       trial.verdict = Verdict::Duplicate;

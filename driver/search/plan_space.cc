@@ -19,7 +19,7 @@ std::vector<std::string> features_of(const std::string &plan) {
   std::vector<std::string> features;
   std::string previous_shape;
   for (size_t start = 0; start < plan.size();) {
-    const size_t end = std::min(plan.find_first_of(",;:()[]{}", start), plan.size());
+    const size_t end = std::min(plan.find_first_of(",;:|!()[]{}", start), plan.size());
     const std::string token = plan.substr(start, end - start);
     start = end + 1;
     if (token.empty()) continue;

@@ -7,6 +7,7 @@
 extern "C" int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
   const std::string text(data, data + size);
   looptile::check_machine_text(text);
+  looptile::check_plan_text(text);
   looptile::check_log_text(text);
   looptile::check_report_text(text);
   return 0;

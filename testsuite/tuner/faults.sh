@@ -4,7 +4,7 @@
 . "$HERE/stand-in/setup.sh"
 
 plans='"v1:a": 50, "v1:b": "wrong", "v1:c": "crash", "v1:d": "fail", "v1:e": "hang"'
-plans+=', "v1:f": "unbuildable", "v1:g": [0, 0, 0, "wrong"], "v1:h": 30'
+plans+=', "v1:f": "unbuildable", "v1:g": [0, 0, 0, "wrong"], "v1:h": 30, "v1:i": "set aside"'
 echo '{"nest": "a", "none": 90, "plans": {'"$plans"'}}' >prog.c
 tune --timeout 3
 takes 31
@@ -14,6 +14,7 @@ has out 'v1:d\): crashed: exit status 3'
 has out 'v1:e\): hung'
 has out 'v1:f\): build failed: .*internal compiler error'
 has out 'v1:g\): differs'
+has out 'v1:i\): build failed: the plugin did not apply the plan'
 has out 'differ even without fused multiply-add'
 is_clean
 

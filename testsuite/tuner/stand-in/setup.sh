@@ -56,4 +56,4 @@ is_clean() {
 }
 
 # logged EXPRESSION: a Python expression holds of `log`, read from log.json.
-logged() { python3 -c "import json; log = json.load(open('log.json')); assert $1, log"; }
+logged() { python3 -c "import json; log = json.load(open('log.json')); assert $1"; }

@@ -1,6 +1,7 @@
 #include "testsuite/unit/support/parser_properties.h"
 
 #include "analysis/machine.h"
+#include "analysis/refusal.h"
 #include "driver/error.h"
 #include "driver/measure/report.h"
 #include "driver/results/log.h"
@@ -8,6 +9,7 @@
 #include "driver/results/summary.h"
 #include "driver/search/search.h"
 #include "driver/system/text.h"
+#include "transform/plan/plan.h"
 
 #include <algorithm>
 
@@ -46,6 +48,23 @@ bool check_machine_text(const std::string &text) {
     require(print_machine(parse_machine(printed, "printed")) == printed, "it reads back the same");
   } catch (const MachineError &error) {
     require(false, "it reads back: " + error.message);
+  }
+  return true;
+}
+
+bool check_plan_text(const std::string &text) {
+  std::string printed;
+  try {
+    printed = print_plan(parse_plan(text));
+  } catch (const Refusal &refusal) {
+    require(!refusal.reason.empty(), "the refusal has a reason");
+    return false;
+  }
+  require(printed.find_first_of(" \t\n'\"\\") == std::string::npos, "it is one word");
+  try {
+    require(print_plan(parse_plan(printed)) == printed, printed + " reads back the same");
+  } catch (const Refusal &refusal) {
+    require(false, printed + " reads back: " + refusal.reason);
   }
   return true;
 }

@@ -11,6 +11,8 @@ namespace looptile {
 
 // A refusal has a file and a line; a machine is possible, and prints as text that reads back.
 bool check_machine_text(const std::string &text);
+// A plan prints as one word that reads back.
+bool check_plan_text(const std::string &text);
 // A log prints as text that reads back, and the search and all the results can work on it.
 bool check_log_text(const std::string &text);
 // Every nest of a report has plans, and one applied.
