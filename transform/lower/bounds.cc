@@ -16,7 +16,7 @@ Polyhedron shadow_of(const Scope &scope, const Piece &piece, const std::string &
   Names removed = piece.open;
   if (across_tile)
     for (const Strip &strip : scope.tile) {
-      points.add_between(0, Affine::symbol(strip.offset), strip.width() - 1);
+      points &= strip.box();
       removed.insert(strip.offset);
     }
   return points.shadow(removed).given(scope.known);

@@ -30,12 +30,6 @@ bool has_loops(const Step &root) {
   return found;
 }
 
-bool has_kind(const Step &root, Step::Kind kind) {
-  bool found = false;
-  visit(root, [&](const Step &step) { found |= step.kind == kind; });
-  return found;
-}
-
 void set_ends(Scope &scope, const std::string &axis, const Affine &low, const Affine &high) {
   scope.ends[low_end(axis)] = low;
   scope.ends[high_end(axis)] = high;
@@ -207,19 +201,48 @@ void StepLowering::lower_core(const Step &step, Scope scope, const Range &range,
   });
 }
 
-// The full strip, and those that finish what it leaves.
+// Whether partial vectors are cheap: their lanes are consecutive, or few.
+bool StepLowering::may_mask(const Step &step, const Scope &scope) const {
+  constexpr int most_separate_lanes = 16, narrowest_maskable_bits = 32, widest_vector_bytes = 64;
+  const Machine &machine = lowering_.machine;
+  if (!machine.has_masks) return false;
+  for (Piece piece : scope.pieces) {
+    piece.fix(step.axis, Affine::symbol("#"));
+    for (const Expr &cell : piece.cells()) {
+      if (cell->type.bits < narrowest_maskable_bits && machine.vector_bytes < widest_vector_bytes)
+        return false;
+      std::vector<Affine> subscripts = piece.subscripts(cell);
+      const Array &array = lowering_.nest.array_of(cell);
+      for (size_t d = 0; d < subscripts.size() && array.kind == Array::Memory; d++) {
+        int64_t moves = subscripts[d].coefficient("#");
+        bool is_consecutive =
+            moves == 1 && integer_value(array.dimensions[d].stride) == cell->type.bytes();
+        // A packed copy may yet make them consecutive, but those are lanes of a product: few.
+        if (moves != 0 && !is_consecutive && step.lanes > most_separate_lanes) return false;
+      }
+    }
+  }
+  return true;
+}
+
+// The full strip, and those that finish what it leaves. Each is one more copy of all the code
+// below, so paths that seldom run get few.
 std::vector<StepLowering::Shape> StepLowering::shapes_of(const Step &step,
                                                          const Scope &scope) const {
-  std::vector<Shape> shapes{{step.size, step.lanes}};
-  bool is_main = scope.edge_depth == 0 && !scope.is_remainder, is_deep = has_loops(step.child());
-  if (step.lanes == 1 && step.size >= 6 && is_main && is_deep) shapes.push_back({step.size / 2, 1});
-  if (step.lanes > 1 && step.size > 1) shapes.push_back({1, step.lanes});
-  // Narrow vectors pay where a remainder is a large share of the work, or has loops of its own.
-  int narrowest = std::max(2, step.lanes / (is_main || is_deep ? 4 : 2));
-  for (int lanes = step.lanes / 2; lanes >= narrowest && !has_kind(step.child(), Step::Pack);
-       lanes /= 2)
-    shapes.push_back({1, lanes});
-  if (step.width() > 1) shapes.push_back({1, 1});
+  if (step.lanes == 1)
+    return step.size == 1 ? std::vector<Shape>{{1, 1}} : std::vector<Shape>{{step.size, 1}, {1, 1}};
+  bool is_edge = scope.edge_depth > 0, is_deep = has_loops(step.child());
+  std::vector<Shape> shapes;
+  if (may_mask(step, scope)) {
+    if (!is_edge || !is_deep) shapes.push_back({step.size, step.lanes});
+    if (step.size > 1 && !is_deep && !scope.is_remainder) shapes.push_back({1, step.lanes});
+    shapes.push_back({1, step.lanes, true});
+    return shapes;
+  }
+  shapes.push_back({step.size, step.lanes});
+  if (step.size > 1) shapes.push_back({1, step.lanes});
+  if (step.lanes >= 8 && !is_edge && !scope.is_remainder) shapes.push_back({1, step.lanes / 4});
+  shapes.push_back({1, 1});
   return shapes;
 }
 
@@ -229,15 +252,16 @@ void StepLowering::lower_strips(const Step &step, const Scope &scope, const Rang
   std::optional<int64_t> left = constant_count(range);
   int64_t wider = 0;
   for (Shape shape : shapes_of(step, scope)) {
-    int64_t width = shape.width();
-    bool at_most_once = left ? *left < 2 * width : wider != 0 && wider <= 2 * width;
-    Polyhedron fits = range.facts & range.facts_of(Affine::symbol(range.variable) + (width - 1));
-    if (left ? *left < width : (fits & scope.known).is_empty()) continue;
+    int64_t width = shape.width(), least = shape.is_partial ? 1 : width;
+    bool at_most_once = left ? *left < width + least : wider != 0 && wider <= width + least;
+    Polyhedron fits = range.facts & range.facts_of(Affine::symbol(range.variable) + (least - 1));
+    if (left ? *left < least : (fits & scope.known).is_empty()) continue;
+    if (left && *left % width == 0) shape.is_partial = false;
 
     Scope inside = scope;
     inside.is_remainder |= wider != 0;
-    auto body = [&] { lower_strip(step, inside, range, shape); };
-    Expr last_start = plus(last, 1 - width);
+    auto body = [&] { lower_strip(step, inside, range, shape, last); };
+    Expr last_start = plus(last, 1 - least);
     auto loop = [&] {
       int spare = lowering_.machine.float_registers / 2;
       if (!at_most_once) return writer_.values().count_up(counter, last_start, width, spare, body);
@@ -252,17 +276,36 @@ void StepLowering::lower_strips(const Step &step, const Scope &scope, const Rang
       writer_.with_partial_results(lone_accumulations(lowering_, scope, step.axis), loop);
     else
       loop();
+    if (shape.is_partial) code_.assign(counter, plus(last, 1));
     if (left) *left %= width;
     wider = width;
   }
 }
 
-void StepLowering::lower_strip(const Step &step, Scope scope, const Range &range, Shape shape) {
-  Affine start = Affine::symbol(range.variable), end = start + (shape.width() - 1), point = start;
+void StepLowering::lower_strip(const Step &step, Scope scope, const Range &range, Shape shape,
+                               const Expr &last) {
+  Affine start = Affine::symbol(range.variable), point = start;
+  Strip strip{step.axis, code_.fresh(index_type, "offset")->name, shape.copies, shape.lanes,
+              shape.width() - 1};
+  if (shape.is_partial) {
+    // What the last iteration loaded is no longer whole.
+    writer_.values().forget();
+    Expr filled =
+        binary(Op::Min, binary(Op::Sub, last, to_expr(start)), index_constant(shape.lanes - 1));
+    strip.last = lowering_.name_for("filled", filled);
+    scope.known.add_between(0, strip.last, shape.lanes - 1);
+    for (int lane = 0; lane < shape.lanes; lane++)
+      strip.lane_offsets.push_back(
+          lane == 0 ? 0
+          : lane == shape.lanes - 1
+              ? strip.last
+              : lowering_.name_for("lane",
+                                   binary(Op::Min, to_expr(strip.last), index_constant(lane))));
+  }
+  Affine end = start + strip.last;
   scope.known &= range.facts & range.facts_of(end);
   if (shape.width() > 1) {
-    Strip strip{step.axis, code_.fresh(index_type, "offset")->name, shape.copies, shape.lanes};
-    scope.known.add_between(0, Affine::symbol(strip.offset), shape.width() - 1);
+    scope.known &= strip.box();
     point += Affine::symbol(strip.offset);
     scope.tile.push_back(std::move(strip));
   }

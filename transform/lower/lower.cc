@@ -1,6 +1,7 @@
 #include "transform/lower/lower.h"
 
 #include "transform/lower/guard.h"
+#include "transform/lower/prune.h"
 #include "transform/lower/steps.h"
 
 namespace looptile {
@@ -44,7 +45,7 @@ std::vector<Expr> arm_conditions(const Nest &lifted, const Plan &plan, CodeBuild
 
 Code lower(const Nest &lifted, const Nest &nest, const Plan &plan, const Machine &machine) {
   CodeBuilder code;
-  return {code.capture([&] {
+  Block body = code.capture([&] {
     lower_entry(nest, code);
     std::vector<Expr> suits = arm_conditions(lifted, plan, code);
     Expr any = truth(false);
@@ -71,7 +72,11 @@ Code lower(const Nest &lifted, const Nest &nest, const Plan &plan, const Machine
                   rewrite(output.value, [&](const Expr &node) {
                     return node->op == Op::Cell ? variables.at(node->access.array) : node;
                   }));
-  })};
+  });
+  Names outputs;
+  for (const Output &output : nest.outputs) outputs.insert(output.name);
+  prune_unused(body, outputs);
+  return {std::move(body)};
 }
 
 } // namespace looptile

@@ -5,10 +5,6 @@
 namespace looptile {
 namespace {
 
-Polyhedron box_of(const Strip &strip) {
-  return Polyhedron().add_between(0, Affine::symbol(strip.offset), strip.width() - 1);
-}
-
 // The open symbols in `form` with their coefficients, the smallest first.
 std::vector<std::pair<std::string, int64_t>> open_terms(const Affine &form, const Names &open) {
   std::vector<std::pair<std::string, int64_t>> terms;
@@ -69,15 +65,27 @@ std::vector<Affine> Piece::subscripts(const Expr &cell) const {
   return forms;
 }
 
+Expr Strip::lane_numbers(int bits) const {
+  std::vector<Expr> numbers(lanes);
+  for (int lane = 0; lane < lanes; lane++) numbers[lane] = constant({Type::Signed, bits}, lane);
+  return concat(numbers);
+}
+
+Expr Strip::filled_lanes(int bits) const {
+  if (!is_partial()) return truth(true, lanes);
+  return binary(Op::LessEqual, lane_numbers(bits),
+                broadcast(convert({Type::Signed, bits}, to_expr(last)), lanes));
+}
+
 Element Element::moved(const Affine::Substitution &values) const {
   Element result = *this;
   for (Affine &subscript : result.access.subscripts) subscript = subscript.substituted(values);
   return result;
 }
 
-Element Element::lane(int index) const {
+Element Element::lane(const Affine &index) const {
   Element result{access, type.with_lanes(1), std::vector<int64_t>(step.size())};
-  for (size_t d = 0; d < step.size(); d++) result.access.subscripts[d] += step[d] * index;
+  for (size_t d = 0; d < step.size(); d++) result.access.subscripts[d] += index * step[d];
   return result;
 }
 
@@ -144,7 +152,7 @@ Polyhedron Scope::for_whole_tile(const Polyhedron &condition) const {
   Polyhedron result;
   for (Affine constraint : condition.constraints()) {
     for (const Strip &strip : tile) {
-      int64_t worst = constraint.coefficient(strip.offset) < 0 ? strip.width() - 1 : 0;
+      Affine worst = constraint.coefficient(strip.offset) < 0 ? strip.last : 0;
       constraint = constraint.substituted({{strip.offset, worst}});
     }
     result.add(constraint);
@@ -157,7 +165,7 @@ void Scope::release(const std::string &axis) {
   if (strip == tile.end()) return;
   for (Piece &piece : pieces) {
     piece.open.insert(strip->offset);
-    piece.domain &= box_of(*strip);
+    piece.domain &= strip->box();
   }
   known = known.shadow({strip->offset});
   tile.erase(strip);
@@ -170,7 +178,7 @@ void Scope::drop_empty_pieces() {
 
 Piece Scope::twin(const Piece &piece, const Names &also) const {
   Piece result = piece;
-  for (const Strip &strip : tile) result.domain &= box_of(strip);
+  for (const Strip &strip : tile) result.domain &= strip.box();
   Affine::Substitution primed;
   for (const Names &names : {piece.open, offsets(), also})
     for (const std::string &name : names) primed[name] = Affine::symbol(name + "'");

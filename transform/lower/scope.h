@@ -28,13 +28,22 @@ struct Piece {
   std::vector<Affine> subscripts(const Expr &cell) const;
 };
 
-// One axis of the register tile: the values from a variable's on, at `offset` from 0 to width - 1.
+// One axis of the register tile: the values from a variable's on, at `offset` from 0 to `last`.
 struct Strip {
   std::string axis, offset;
   int64_t copies = 1;
   int lanes = 1;
+  // Less than width - 1 in a vector that is only partly filled. Its spare lanes repeat the last
+  // one, so they raise no flag of their own, and they are never stored.
+  Affine last;
+  std::vector<Affine> lane_offsets = {}; // of a partial vector: the least of the lane and `last`
 
   int64_t width() const { return copies * lanes; }
+  bool is_partial() const { return last != width() - 1; }
+  Polyhedron box() const { return Polyhedron().add_between(0, Affine::symbol(offset), last); }
+  // Each lane's number, in a signed type of `bits`, and whether it is filled.
+  Expr lane_numbers(int bits) const;
+  Expr filled_lanes(int bits) const;
 };
 
 // Panels of a packed operand: no strip of the axis may cross from one into the next.
@@ -66,7 +75,7 @@ struct Element {
   std::vector<int64_t> step; // of each subscript from lane to lane
 
   Element moved(const Affine::Substitution &values) const;
-  Element lane(int index) const;
+  Element lane(const Affine &index) const;
   friend bool operator<(const Element &a, const Element &b);
 };
 

@@ -23,6 +23,7 @@ private:
   struct Shape {
     int64_t copies;
     int lanes;
+    bool is_partial = false; // one vector, filled as far as the range goes
     int64_t width() const { return copies * lanes; }
   };
 
@@ -39,7 +40,9 @@ private:
   void lower_edge(const Step &step, Scope scope, const Affine &low, const Affine &high);
   void lower_core(const Step &step, Scope scope, const Range &range, const Arrays &fresh);
   void lower_strips(const Step &step, const Scope &scope, const Range &range, const Expr &last);
-  void lower_strip(const Step &step, Scope scope, const Range &range, Shape shape);
+  void lower_strip(const Step &step, Scope scope, const Range &range, Shape shape,
+                   const Expr &last);
+  bool may_mask(const Step &step, const Scope &scope) const;
   std::vector<Shape> shapes_of(const Step &step, const Scope &scope) const;
 
   void if_then(const Expr &condition, const CodeBuilder::Body &body,

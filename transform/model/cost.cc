@@ -45,12 +45,17 @@ public:
                   : step.kind == Step::Run ? 0
                                            : footprint.room;
     Cost &cost = inside.cost;
+    // A loop that moves along many rows at once outruns the prefetchers.
+    Footprint streams = footprint;
+    if (step.iterates() && footprint.rows < 1.5 * inside.footprint.rows &&
+        footprint.bytes > 2 * inside.footprint.bytes)
+      streams.effort *= std::clamp(0.8 + 0.025 * footprint.rows, 1.0, 2.0);
     for (size_t level = 0; level < levels_; level++) {
       double kept = std::clamp((most_cache_share - room / usable[level]) /
                                    (most_cache_share - least_cache_share),
                                0.0, 1.0);
       Cost once;
-      add_traffic(once, level, footprint, runs);
+      add_traffic(once, level, level == 0 ? footprint : streams, runs);
       cost.misses[level] += kept * (once.misses[level] - cost.misses[level]);
       cost.fill_cycles[level] += kept * (once.fill_cycles[level] - cost.fill_cycles[level]);
     }
@@ -126,7 +131,7 @@ double Cost::cycles() const {
     longest = std::max(longest, cycles);
     sum += cycles;
   }
-  constexpr double exposed_share = 0.2;
+  constexpr double exposed_share = 0.3;
   return longest + exposed_share * (sum - longest);
 }
 

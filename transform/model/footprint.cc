@@ -27,6 +27,7 @@ Footprint &Footprint::operator+=(const Footprint &other) {
   bytes += other.bytes;
   room += other.room;
   effort += other.effort;
+  rows += other.rows;
   return *this;
 }
 
@@ -60,7 +61,7 @@ Footprint footprint_of(const Presence &presence, const ReferenceGroup &group,
                                 (row + line));
   double effort =
       bytes + (rows > 1 && row < page_bytes ? rows * run_up_bytes * (1 - row / page_bytes) : 0);
-  return {bytes, bytes * crowding, effort * (group.is_written ? 1.5 : 1)};
+  return {bytes, bytes * crowding, effort * (group.is_written ? 1.5 : 1), rows};
 }
 
 Footprint footprint_of(const Site &site, const Machine &machine) {
@@ -77,7 +78,7 @@ Footprint footprint_of(const Site &site, const Machine &machine) {
     for (const auto &[array, part] : own) {
       Footprint &all = by_array[array];
       all = {std::max(all.bytes, part.bytes), std::max(all.room, part.room),
-             std::max(all.effort, part.effort)};
+             std::max(all.effort, part.effort), std::max(all.rows, part.rows)};
     }
   }
   Footprint total;

@@ -12,6 +12,7 @@ struct Footprint {
   double room = 0;
   // What moving it costs, in bytes of one long stream: short rows and write-backs cost more.
   double effort = 0;
+  double rows = 0; // separate stretches of memory
 
   Footprint &operator+=(const Footprint &other);
 };

@@ -15,6 +15,7 @@ constexpr double division_cycles_per_byte = 0.16;
 constexpr double scalar_division_cycles = 4;
 constexpr double loop_start_cycles = 6;
 constexpr double strips_start_cycles = 18; // with its tests for remainders
+constexpr double edge_cycles = 8;          // for one scalar or vector of a tile that is taken apart
 constexpr double instructions_in_flight = 100;
 
 // A level that picks points, and how the counters change when it alone moves on by one.
@@ -127,13 +128,14 @@ public:
     work_.add({1, 0, 0, 1}, std::max(0, cost_.integer_registers() - machine_.integer_registers));
 
     double trips = inner_ ? inner_->trips : 1;
-    double start = inner_ && inner_->level->width() > 1 ? strips_start_cycles : loop_start_cycles;
     double busy = busy_cycles(), length = trips * work_.instructions;
     // The core overlaps the chains of short loops.
     double waiting = chain_ * length / (length + instructions_in_flight);
-    double cycles = std::max(busy, waiting) + 0.1 * std::min(busy, waiting) + start / trips;
-    double iterations = presence_.instances / (cost_.copies * lanes_);
-    cost_.cycles = iterations * cycles * edge_factor(cycles);
+    double cycles = std::max(busy, waiting) + 0.1 * std::min(busy, waiting) + starting_cycles();
+    double iterations = presence_.instances / (cost_.copies * lanes_), slanted = slanted_share();
+    cost_.cycles = iterations * cycles * edge_factor(cycles) * (1 - slanted) +
+                   presence_.instances * slanted * (edge_cycles + shape_.arithmetic.operations) /
+                       std::max(1.0, 0.6 * lanes_);
     cost_.accesses *= iterations;
     return cost_;
   }
@@ -179,6 +181,49 @@ private:
            copies * arithmetic.calls * lanes_ * (call_cycles + (lanes_ > 1 ? 4 : 0));
   }
 
+  // Of starting each of the loops, for one iteration of the innermost.
+  double starting_cycles() const {
+    double cycles = 0, iterations = 1;
+    for (const Axis &axis : axes_) {
+      iterations *= std::max(1.0, axis.trips);
+      // A loop of constant length that one strip covers is no loop.
+      bool is_gone = axis.trips <= 1 && axis.level->length == axis.level->width();
+      if (!is_gone)
+        cycles += (axis.level->width() > 1 ? strips_start_cycles : loop_start_cycles) / iterations;
+    }
+    return cycles;
+  }
+
+  // The share of the instances that lie in tiles which a slanted bound cuts through.
+  double slanted_share() const {
+    constexpr size_t enough = 192;
+    const std::vector<Sample> &samples = *presence_.samples;
+    double share = 0;
+    for (const Form &bound : presence_.profile->domain) {
+      // The outermost axis of the tile that meets the bound, and any axis inside it, make the
+      // slant.
+      double reach = 0;
+      int meeting = 0;
+      for (auto axis = axes_.rbegin(); axis != axes_.rend(); ++axis) {
+        double slope = std::abs(dot(bound.factors, axis->move));
+        reach += slope * (axis->copies * axis->lanes - 1);
+        meeting += slope != 0 && reach > 0;
+      }
+      if (meeting < 2) continue;
+      // Few samples lie that near, so those in a wider band stand in for them.
+      constexpr double band = 8;
+      double near = 0, in_band = 0, total = 0;
+      for (size_t number = 0; number < std::min(enough, samples.size()); number++) {
+        double distance = bound.at(samples[number].point), weight = samples[number].weight;
+        total += weight;
+        near += distance < reach ? weight : 0;
+        in_band += distance < band * reach ? weight : 0;
+      }
+      if (total > 0) share += 0.6 * (near > 0.1 * total ? near : in_band / band) / total;
+    }
+    return std::min(share, 1.0);
+  }
+
   // Remainders run on narrower tiles, and each pass of a narrow one takes at least a chain's time.
   double edge_factor(double cycles) const {
     double factor = 1;
@@ -188,7 +233,8 @@ private:
       bool is_exact = length <= 4 * width && length == std::floor(length);
       double rest = is_exact ? std::fmod(length, width) : (width - 1) / 2;
       double lanes = axis.lanes, below_vector = is_exact ? std::fmod(rest, lanes) : (lanes - 1) / 2;
-      double passes = (rest - below_vector) / lanes + std::min(below_vector, 2 + below_vector / 4);
+      double passes = (rest - below_vector) / lanes +
+                      std::min(below_vector, machine_.has_masks ? 1.2 : 2 + below_vector / 4);
       double pass = std::max(1.3 * cycles / axis.copies, std::min(chain_, cycles)) / cycles;
       factor += (passes * pass * width - rest) / length;
     }

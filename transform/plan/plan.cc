@@ -1,5 +1,7 @@
 #include "transform/plan/plan.h"
 
+#include <algorithm>
+
 namespace looptile {
 namespace {
 
@@ -26,6 +28,40 @@ std::string print_children(const Step &step) {
   std::string text;
   for (const Step &child : step.children) text += (text.empty() ? "" : ";") + print_step(child);
   return "[" + text + "]";
+}
+
+bool covers(const Step &define, int statement) {
+  return define.statement == Step::every_statement || define.statement == statement;
+}
+
+// Whether a step from here down goes by the statement's present coordinate on the axis.
+bool uses_axis(const Step &step, int statement, const std::string &axis) {
+  if (!statements_of(step).count(statement) ||
+      (step.kind == Step::Define && step.axis == axis && covers(step, statement)))
+    return false;
+  if ((step.kind != Step::Define && step.axis == axis) || step.condition.symbols().count(axis))
+    return true;
+  return std::any_of(step.children.begin(), step.children.end(),
+                     [&](const Step &child) { return uses_axis(child, statement, axis); });
+}
+
+using Coordinates = std::map<std::pair<int, std::string>, Affine>;
+
+Step without_idle_defines(Step step, Coordinates defined) {
+  if (step.kind == Step::Define) {
+    bool matters = false;
+    for (int statement : statements_of(step)) {
+      auto known = defined.find({statement, step.axis});
+      Affine present = known == defined.end() ? Affine::symbol(step.axis) : known->second;
+      matters |= covers(step, statement) && present != step.value &&
+                 uses_axis(step.child(), statement, step.axis);
+    }
+    if (!matters) return without_idle_defines(std::move(step.children.front()), std::move(defined));
+    for (int statement : statements_of(step))
+      if (covers(step, statement)) defined[{statement, step.axis}] = step.value;
+  }
+  for (Step &child : step.children) child = without_idle_defines(std::move(child), defined);
+  return step;
 }
 
 } // namespace
@@ -90,6 +126,8 @@ std::set<int> statements_of(const Step &root) {
   });
   return statements;
 }
+
+Step without_idle_defines(Step root) { return without_idle_defines(std::move(root), {}); }
 
 std::string print_step(const Step &root) {
   return print_token(root) + (root.kind < Step::Split ? "," + print_step(root.child()) : "");

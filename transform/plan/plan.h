@@ -20,10 +20,10 @@ struct Step {
     Tile,     // `i/96`: strips of `size` values
     Register, // `i*8`, `j*3v8`: strips of `size` copies of `lanes` lanes, which each statement
               // below runs at once. A later step on the same axis takes the strip apart again.
-    Define, // `x=i+2*t`, `S1.k=j`: the statements' coordinate on a new axis, from their counters
-    Pack,   // `+b[k][j]`, `+b[k][j]/j`: read a copy of `reference`, in panels along the axis if any
-    Split,  // `if(k<i.lo)[A;B]`: the instances that meet `condition`, then the others. `i.lo` and
-            // `i.hi` are the ends of the innermost strip of i.
+    Define,   // `x=i+2*t`, `S1.k=j`: the statements' coordinate on a new axis, from their counters
+    Pack,  // `+b[k][j]`, `+b[k][j]/j`: read a copy of `reference`, in panels along the axis if any
+    Split, // `if(k<i.lo)[A;B]`: the instances that meet `condition`, then the others. `i.lo` and
+           // `i.hi` are the ends of the innermost strip of i.
     Sequence, // `[A;B]`: each child runs the statements that it names
     Run,      // `S0`
   };
@@ -62,6 +62,9 @@ Step nested(std::vector<Step> outer, Step inner);
 // Calls `visitor` on each step, outer ones first.
 void visit(const Step &root, const std::function<void(const Step &)> &visitor);
 std::set<int> statements_of(const Step &root);
+
+// Drops the Define steps that nothing uses, and those that change nothing.
+Step without_idle_defines(Step root);
 
 inline std::string low_end(const std::string &axis) { return axis + ".lo"; }
 inline std::string high_end(const std::string &axis) { return axis + ".hi"; }

@@ -31,7 +31,8 @@ public:
       for (bool swaps : {false, true}) {
         if (swaps && kernel.tile.size() < 2) continue;
         if (swaps) std::swap(ordered.tile[0], ordered.tile[1]);
-        if (!add(ordered.steps()) || !zone_.space->allows("cache-tiling")) continue;
+        if (!add(ordered.steps()) || !zone_.space->allows("cache-tiling") || zone_.is_minor())
+          continue;
         kernel.inner.empty() ? add_streaming(ordered) : add_accumulating(ordered);
       }
     }

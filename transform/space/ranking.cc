@@ -173,14 +173,15 @@ Plan Ranking::for_all_sizes(const Entry &entry, bool is_picked) {
     }
   }
   Plan plan = entry.plan();
+  plan.arms.front().root = without_idle_defines(entry.root);
   plan.arms.front().condition = *least_counts_;
   if (is_picked || original_.guess().counts().empty()) return plan;
 
   // All sizes together, from large to small: first the plan, then its register tiles alone.
-  std::vector<Step> roots{entry.root};
+  std::vector<Step> roots{plan.arms.front().root};
   if (!has_step(entry.root, Step::Split) && !original_.nest().early_exit &&
-      (has_step(entry.root, Step::Pack) || has_step(entry.root, Step::Tile)))
-    roots.push_back(without_cache_steps(entry.root));
+      has_step(entry.root, Step::Pack))
+    roots.push_back(without_idle_defines(without_cache_steps(entry.root)));
   plan.arms.clear();
   int64_t size = scale;
   for (size_t arm = 0; arm < roots.size(); arm++) {

@@ -31,8 +31,13 @@ std::vector<Recurrence> recurrences_of(const Frame &frame, const Arranger &arran
         order.coordinate(frame.main, output) - order.coordinate(frame.main, *sum));
     if (gap && std::abs(*gap) <= widest_gap) found.push_back({output, *sum, *gap});
   }
-  // The axis next to the sum's comes first: past its block, the others may be free too.
-  std::stable_sort(found.begin(), found.end(), [](auto &a, auto &b) { return a.gap < b.gap; });
+  // The axis nearest to the sum's comes first: past its block, the others may be free too.
+  std::stable_sort(found.begin(), found.end(), [&](auto &a, auto &b) {
+    return !frame.statement().domain.implies(order.coordinate(frame.main, a.output) -
+                                             order.coordinate(frame.main, b.output)) &&
+           frame.statement().domain.implies(order.coordinate(frame.main, b.output) -
+                                            order.coordinate(frame.main, a.output));
+  });
   return found;
 }
 
@@ -68,54 +73,27 @@ Candidates split_beyond_tile(const Zone &zone, const std::vector<Recurrence> &re
                rest);
 }
 
-// The first few of `inside` under a tile of each size. Only the first size was searched, but
-// legality does not depend on it.
-Candidates under_tiles(const Zone &zone, const std::string &tiled,
-                       const std::vector<int64_t> &sizes, Candidates inside) {
-  inside.resize(std::min<size_t>(inside.size(), zone.is_main ? 12 : 1));
-  Candidates found;
-  for (const Candidate &candidate : inside)
-    for (int64_t size : sizes)
-      found.push_back(zone.candidate(nested({Step::tile(tiled, size)}, candidate.root)));
-  return found;
-}
-
-Zone inside_block(const Zone &zone, const Step &tile) {
-  Zone block = zone.inside({tile});
-  block.blockings++;
-  return block;
-}
-
 } // namespace
 
 Candidates blocked_recurrences(const Frame &frame, const Arranger &arranger) {
   const Zone &zone = frame.zone;
   const Machine &machine = zone.space->machine();
   std::vector<Recurrence> recurrences = recurrences_of(frame, arranger);
-  if (recurrences.empty() || zone.blockings > 1) return {};
-  const Expr &target = frame.statement().target;
-
-  if (zone.blockings == 0) {
-    // As deep as a product's tile, for which a strip of eight rows fills half of L1, or less.
-    int64_t depth =
-        std::max<int64_t>(machine.caches.front().size / (16 * target->type.bytes()) / 4, 8);
-    std::vector<int64_t> sizes{3 * depth, 2 * depth, 4 * depth, 3 * depth / 2};
-    const std::string &sum = recurrences.front().sum;
-    Zone block = inside_block(zone, Step::tile(sum, sizes.front()));
-    return under_tiles(zone, sum, sizes, split_beyond_tile(block, recurrences, 0));
-  }
-
-  // A second level pays only for a panel, which is long in some other direction.
-  constexpr double least_share = 0.02;
-  if (recurrences.size() > 1 || zone.site.instances() < least_share * zone.space->instances)
-    return {};
-  const Recurrence &r = recurrences.front();
-  bool is_row = frame.spacing(target, r.output) == target->type.bytes();
-  int64_t size = is_row ? std::max(8, 2 * machine.vector_bytes / target->type.bytes())
-                        : machine.float_registers / 4;
-  Zone block = inside_block(zone, Step::tile(r.output, size));
-  Polyhedron is_ready{axis(low_end(r.output)) - axis(r.sum) - std::max<int64_t>(r.gap, 1)};
-  return under_tiles(zone, r.output, {size}, split(block, is_ready, search));
+  if (recurrences.empty() || zone.is_blocked) return {};
+  // As deep as a product's tile, for which a strip of eight rows fills half of L1, or less.
+  int64_t element = frame.statement().target->type.bytes();
+  int64_t depth = std::max<int64_t>(machine.caches.front().size / (16 * element) / 4, 8);
+  std::vector<int64_t> sizes{3 * depth, 2 * depth, 4 * depth, 3 * depth / 2, depth};
+  const std::string &sum = recurrences.front().sum;
+  Zone block = zone.inside({Step::tile(sum, sizes.front())});
+  block.is_blocked = true;
+  Candidates inside = split_beyond_tile(block, recurrences, 0), found;
+  inside.resize(std::min<size_t>(inside.size(), zone.is_main ? 12 : 1));
+  // Legality does not depend on the size that was searched.
+  for (const Candidate &candidate : inside)
+    for (int64_t size : sizes)
+      found.push_back(zone.candidate(nested({Step::tile(sum, size)}, candidate.root)));
+  return found;
 }
 
 Candidates split_at_pivots(const Frame &frame, const Arranger &arranger) {
@@ -124,7 +102,7 @@ Candidates split_at_pivots(const Frame &frame, const Arranger &arranger) {
   auto row = std::find_if(frame.axes.begin(), frame.axes.end(), [&](auto &a) {
     return frame.spacing(target, a) == target->type.bytes();
   });
-  if (row == frame.axes.end() || zone.blockings > 0 || !arranger.may_tile(*row)) return {};
+  if (row == frame.axes.end() || zone.is_blocked || !arranger.may_tile(*row)) return {};
   for (const std::string &pivot : zone.fixed)
     for (const Dependence &dependence : zone.order.open()) {
       Polyhedron along =
@@ -137,7 +115,7 @@ Candidates split_at_pivots(const Frame &frame, const Arranger &arranger) {
       if (!shift || shift != along.maximum(apart)) continue;
 
       Zone cut = zone;
-      cut.blockings = 2;
+      cut.is_blocked = true;
       Affine beyond = axis(*row) - axis(pivot) - *shift;
       Candidates found = split(
           cut, {-beyond - 1}, [&](const Zone &branch) { return split(branch, {-beyond}, search); });

@@ -9,8 +9,6 @@ namespace looptile {
 // tile of k, only the rows of that tile wait for each other:
 //
 //   k/192,if(i<=k.hi)[ the diagonal block ; all later rows, as a plain product ]
-//
-// The diagonal block is cut once more, the other way round: i/8,if(k<i.lo)[ product ; the rest ].
 Candidates blocked_recurrences(const Frame &frame, const Arranger &arranger);
 
 // Where only one value of an axis stands in the way of its vectors, as j = k does in

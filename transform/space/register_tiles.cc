@@ -39,7 +39,7 @@ public:
 
   std::vector<Kernel> kernels() {
     std::vector<Axis> unrolled{std::nullopt};
-    if (space_.allows("register-tiling"))
+    if (space_.allows("register-tiling") && !frame_.zone.is_minor())
       unrolled.insert(unrolled.end(), frame_.axes.begin(), frame_.axes.end());
     for (const std::string &along : frame_.axes)
       for (const Axis &across : unrolled) {
@@ -84,7 +84,7 @@ private:
 
   Step strip(const std::string &axis, int64_t copies, int lanes) const {
     copies = std::clamp<int64_t>(static_cast<int64_t>(extent_of(frame_, axis)) / lanes, 1, copies);
-    if (!space_.allows("register-tiling")) copies = 1;
+    if (!space_.allows("register-tiling") || frame_.zone.is_minor()) copies = 1;
     return copies * lanes == 1 ? Step::loop(axis) : Step::registers(axis, copies, lanes);
   }
 
@@ -160,10 +160,11 @@ private:
     std::set<std::string> seen;
     space_.counts.register_tiles += static_cast<int>(family.size());
     for (const Kernel &kernel : family) {
+      if (!seen.insert(print_step(nested(kernel.steps(), {}))).second) continue;
       std::optional<Step> plan = arranger_.arrange(kernel.steps());
-      if (!plan) continue;
+      if (!plan) break;
       space_.counts.legal_tiles++;
-      if (!seen.insert(print_step(*plan)).second || !fits(kernel)) continue;
+      if (!fits(kernel)) continue;
       space_.counts.fitting_tiles++;
       Candidate plain = frame_.zone.candidate(*plan);
       ranked.push_back({kernel, core_score(plain.cost), plain.score});

@@ -103,22 +103,73 @@ public:
   explicit Joiner(const Zone &zone) : zone_(zone) {}
 
   Candidates plan(const std::vector<std::set<int>> &components) {
-    for (const std::set<int> &component : components) {
-      clusters_.push_back({component, together(zone_.only(component), true)});
-      if (clusters_.back().plans.empty()) return {};
-      // Each joins the one before it, and the result the one before that, for as long as it gains.
-      while (clusters_.size() > 1 && join_last()) {
-      }
-    }
+    for (const std::vector<std::set<int>> &group : with_light_attached(components))
+      if (!add_cluster(group))
+        for (const std::set<int> &component : group)
+          if (group.size() == 1 || !add_cluster({component})) return {};
     Candidates found = in_sequence();
-    if (zone_.space->allows("fusion") && !zone_.is_in_strips && zone_.blockings == 0 &&
-        fuse_by_strips())
-      append(found, in_sequence());
+    if (clusters_.size() > 1 && zone_.space->allows("fusion") && !zone_.is_blocked &&
+        !zone_.is_minor()) {
+      // Loops are fused by strips, or else iteration by iteration as far as that gains, and then by
+      // strips.
+      std::vector<Cluster> apart = clusters_;
+      if (fuse_by_strips()) append(found, in_sequence());
+      clusters_.clear();
+      for (const Cluster &cluster : apart) {
+        clusters_.push_back(cluster);
+        while (clusters_.size() > 1 && join_last(false)) {
+        }
+      }
+      if (clusters_.size() < apart.size()) append(found, in_sequence());
+      if (clusters_.size() < apart.size() && fuse_by_strips()) append(found, in_sequence());
+    }
     append(found, std::move(passed_over_));
     return found;
   }
 
 private:
+  using Group = std::vector<std::set<int>>;
+
+  // The code before and after a sum, and the odd cases on a border, go with the heavy statement of
+  // their loop.
+  std::vector<Group> with_light_attached(const Group &components) const {
+    constexpr double ratio = 12;
+    auto weight = [&](const std::set<int> &statements) {
+      return zone_.site.only(statements).instances();
+    };
+    std::vector<Group> groups;
+    std::vector<std::set<int>> heaviest; // of each group
+    for (const std::set<int> &component : components) {
+      Group group{component};
+      std::set<int> main = component;
+      while (!groups.empty() && share_loop(heaviest.back(), main)) {
+        bool is_lighter = ratio * weight(main) < weight(heaviest.back());
+        if (!is_lighter && ratio * weight(heaviest.back()) >= weight(main)) break;
+        group.insert(group.begin(), groups.back().begin(), groups.back().end());
+        if (is_lighter) main = heaviest.back();
+        groups.pop_back();
+        heaviest.pop_back();
+      }
+      groups.push_back(std::move(group));
+      heaviest.push_back(std::move(main));
+    }
+    return groups;
+  }
+
+  // It then joins the cluster before it, and the result the one before that, for as long as that
+  // gains.
+  bool add_cluster(const Group &group) {
+    Cluster cluster;
+    for (const std::set<int> &component : group)
+      cluster.statements.insert(component.begin(), component.end());
+    cluster.plans = together(zone_.only(cluster.statements), group.size() == 1);
+    if (cluster.plans.empty()) return false;
+    clusters_.push_back(std::move(cluster));
+    while (clusters_.size() > 1 && join_last(true)) {
+    }
+    return true;
+  }
+
   bool share_data(const std::set<int> &first, const std::set<int> &second) const {
     auto arrays_of = [&](const std::set<int> &statements) {
       std::set<int> arrays;
@@ -132,17 +183,16 @@ private:
                        [&](int array) { return arrays.count(array); });
   }
 
-  bool share_loop(const Cluster &first, const Cluster &second) const {
+  bool share_loop(const std::set<int> &first, const std::set<int> &second) const {
     const std::vector<Statement> &statements = zone_.nest().statements;
-    return shared_depth(statements[*first.statements.rbegin()],
-                        statements[*second.statements.begin()]) > zone_.fixed.size();
+    return shared_depth(statements[*first.rbegin()], statements[*second.begin()]) >
+           zone_.fixed.size();
   }
 
-  bool join_last() {
+  bool join_last(bool is_one_loop) {
     Cluster &first = clusters_[clusters_.size() - 2], &second = clusters_.back();
-    bool is_one_loop = share_loop(first, second);
-    if (!is_one_loop &&
-        (!zone_.space->allows("fusion") || !share_data(first.statements, second.statements)))
+    if (is_one_loop != share_loop(first.statements, second.statements) ||
+        (!is_one_loop && !share_data(first.statements, second.statements)))
       return false;
     Cluster joint{first.statements, {}};
     joint.statements.insert(second.statements.begin(), second.statements.end());
@@ -171,6 +221,7 @@ private:
   // From each cluster in turn, the longest run that gains by sharing strips.
   bool fuse_by_strips() {
     bool has_fused = false;
+    if (zone_.is_in_strips) return false;
     for (size_t first = 0; first + 1 < clusters_.size(); first++)
       for (size_t end = clusters_.size(); end > first + 1; end--) {
         Cluster joint;

@@ -162,7 +162,8 @@ std::optional<std::string> time_axis(const Frame &frame) {
 } // namespace
 
 Candidates time_tiles(const Zone &zone) {
-  if (zone.is_in_strips || zone.blockings > 0 || !zone.space->allows("time-tiling")) return {};
+  if (zone.is_in_strips || zone.is_blocked || zone.is_minor() || !zone.space->allows("time-tiling"))
+    return {};
   std::optional<Frame> frame = frame_of(zone, true);
   Time time = frame ? time_axis(*frame) : std::nullopt;
   if (!time) return {};

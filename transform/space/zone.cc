@@ -124,7 +124,7 @@ std::pair<Zone, Zone> Zone::split(const Polyhedron &condition) const {
   auto [first_order, second_order] = order.split(condition);
   auto [first_site, second_site] = site.split(condition);
   auto branch = [&](Ordering &branch_order, const Site &branch_site) {
-    Zone result{space,  std::move(branch_order), branch_site, fixed, blockings, is_in_strips,
+    Zone result{space,  std::move(branch_order), branch_site, fixed, is_blocked, is_in_strips,
                 is_main};
     result.site = branch_site.only(result.statements());
     result.is_main &= 2 * result.site.instances() > site.instances();
@@ -134,8 +134,9 @@ std::pair<Zone, Zone> Zone::split(const Polyhedron &condition) const {
 }
 
 Zone Zone::only(const std::set<int> &statements) const {
-  Zone result{space,  order.only(statements), site.only(statements), fixed, blockings, is_in_strips,
-              is_main};
+  Zone result{
+      space,  order.only(statements), site.only(statements), fixed, is_blocked, is_in_strips,
+      is_main};
   result.is_main &= 2 * result.site.instances() > site.instances();
   return result;
 }
@@ -147,7 +148,7 @@ Candidate Zone::candidate(Step root) const {
   Cost cost = cost_of(root, site, space->machine());
   // What the steps around keep in a cache does not have to be fetched into it.
   double room = footprint_of(site, space->machine()).room;
-  bool is_repeated = is_in_strips || blockings > 0;
+  bool is_repeated = is_in_strips || is_blocked;
   for (size_t level = 0;
        is_repeated && level < std::min(space->machine().caches.size(), most_cache_levels); level++)
     if (room < usable_bytes(site, space->machine().caches[level]))

@@ -42,12 +42,14 @@ struct Zone {
   Ordering order;
   Site site;
   std::vector<std::string> fixed = {}; // the axes of the Loops around it
-  int blockings = 0;                   // how many of its Splits cut a recurrence
+  bool is_blocked = false;             // a Split around it has cut a recurrence
   bool is_in_strips = false;           // of time tiling
   bool is_main = true;                 // it has most of the work, so it is worth a wide search
 
   const Nest &nest() const { return space->nest; }
   std::set<int> statements() const;
+  // It has so little of the nest's work that any fair plan will do.
+  bool is_minor() const { return site.instances() < 0.004 * space->instances; }
   int heaviest() const { return site.heaviest(); }
   // The statement's counters that the Loops around leave open, outermost first.
   std::vector<std::string> open_counters(int statement) const;

@@ -147,8 +147,14 @@ std::optional<int64_t> Memory::spacing(const Element &element) const {
   return bytes;
 }
 
+const Strip *Memory::partial_strip() const {
+  const Strip *vector = scope_.vector_strip();
+  return vector && vector->is_partial() ? vector : nullptr;
+}
+
 Expr Memory::lane_address(const Element &element, int lane, const Expr &displacement) const {
-  Expr pointer = address(element.lane(lane));
+  const Strip *partial = partial_strip();
+  Expr pointer = address(element.lane(partial ? partial->lane_offsets[lane] : lane));
   return is_displaced(displacement) ? offset(pointer, lane_of(displacement, lane)) : pointer;
 }
 
@@ -162,9 +168,18 @@ Expr Memory::read(const Element &element, const Expr &mask, const Expr &displace
   if (lanes == 1) return load(type, lane_address(element, 0, displacement), mask);
 
   int64_t size = type.bytes(), gap = lanes_of(displacement) > 1 ? 0 : spacing(element).value_or(0);
+  const Strip *partial = partial_strip();
+  if (gap == size && partial) {
+    Expr filled = partial->filled_lanes(type.bits);
+    Expr some = load(type, lane_address(element, 0, displacement),
+                     binary(Op::And, filled, in_every_lane(mask, lanes)));
+    Expr last = load(type.with_lanes(1), lane_address(element, lanes - 1, displacement),
+                     lane_of(mask, lanes - 1));
+    return select(filled, some, broadcast(last, lanes));
+  }
   if (gap == size)
     return load(type, lane_address(element, 0, displacement), in_every_lane(mask, lanes));
-  if (!mask || is_true(mask)) {
+  if (!partial && (!mask || is_true(mask))) {
     Expr lowest = lane_address(element, gap < 0 ? lanes - 1 : 0, displacement);
     int64_t stride = gap % size == 0 ? std::abs(gap) / size : 0;
     if (stride >= 1 && stride <= std::min(widest_shuffled_stride, lanes / 2)) {
@@ -190,9 +205,13 @@ void Memory::write(CodeBuilder &code, const Element &element, const Expr &value,
   int64_t size = element.type.bytes();
   int64_t gap = lanes_of(displacement) > 1 ? 0 : spacing(element).value_or(0);
   Expr vector = broadcast(value, lanes);
-  if (lanes == 1 || gap == size)
-    return code.store(lane_address(element, 0, displacement), vector, in_every_lane(mask, lanes));
-  if (gap == -size && lanes_of(mask) == 1)
+  const Strip *partial = lanes > 1 ? partial_strip() : nullptr;
+  if (lanes == 1 || gap == size) {
+    Expr filled = partial ? partial->filled_lanes(element.type.bits) : truth(true, lanes);
+    return code.store(lane_address(element, 0, displacement), vector,
+                      binary(Op::And, filled, in_every_lane(mask, lanes)));
+  }
+  if (gap == -size && lanes_of(mask) == 1 && !partial)
     return code.store(lane_address(element, lanes - 1, displacement), reversed(vector),
                       in_every_lane(mask, lanes));
   for (int lane = 0; lane < lanes; lane++)
@@ -206,7 +225,7 @@ std::vector<Expr> Memory::read_transposed(const Element &first, int count) const
   for (int row = 0; row < count; row++) {
     std::vector<Expr> rows;
     for (int lane = row; lane < lanes; lane += count)
-      rows.push_back(load(first.type.with_lanes(count), address(first.lane(lane))));
+      rows.push_back(load(first.type.with_lanes(count), lane_address(first, lane)));
     vectors.push_back(concat(rows));
   }
   // Zipping the first half of the vectors with the second, log2(count) times, transposes each

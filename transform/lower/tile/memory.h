@@ -28,7 +28,8 @@ public:
 private:
   Expr buffer_address(const Buffer &buffer, const Access &access) const;
   std::optional<int64_t> place_in_strip(const Buffer &buffer, const Access &access) const;
-  Expr lane_address(const Element &element, int lane, const Expr &displacement) const;
+  Expr lane_address(const Element &element, int lane, const Expr &displacement = {}) const;
+  const Strip *partial_strip() const;
 
   const Nest &nest_;
   const Scope &scope_;

@@ -64,9 +64,11 @@ Expr TileWriter::counter_value(const Affine &form, const Copy &copy) const {
   const Strip *vector = copy.scope.vector_strip();
   int64_t step = vector ? form.coefficient(vector->offset) : 0;
   if (step == 0) return first;
-  std::vector<Expr> steps(vector->lanes);
-  for (int lane = 0; lane < vector->lanes; lane++) steps[lane] = index_constant(lane * step);
-  return binary(Op::Add, broadcast(first, vector->lanes), concat(steps));
+  Expr lanes = vector->lane_numbers(index_type.bits);
+  if (vector->is_partial())
+    lanes = binary(Op::Min, lanes, broadcast(to_expr(vector->last), vector->lanes));
+  return binary(Op::Add, broadcast(first, vector->lanes),
+                binary(Op::Mul, lanes, constant(lanes->type, step)));
 }
 
 Expr TileWriter::evaluate(const Expr &root, const Copy &copy) {
@@ -167,8 +169,15 @@ void TileWriter::reduce_lanes(const Copy &copy) {
   }
   if (!reduction || !is_true(piece.target[0]))
     throw Refusal{"plan", "all the lanes of a vector write one cell"};
-  int lanes = copy.scope.vector_strip()->lanes;
-  auto in_lanes = [&](const Expr &value) { return broadcast(evaluate(value, copy), lanes); };
+  const Strip &vector = *copy.scope.vector_strip();
+  int lanes = vector.lanes;
+  // Spare lanes must count for nothing, unless a repeat does no harm, as in a minimum.
+  auto in_lanes = [&](const Expr &value) {
+    Expr all = broadcast(evaluate(value, copy), lanes);
+    if (!reduction->identity) return all;
+    Expr neutral = value == reduction->term ? reduction->identity : constant(value->type, 0);
+    return select(vector.filled_lanes(value->type.bits), all, broadcast(neutral, lanes));
+  };
   int sums = factors ? lanes * factors->a->type.bytes() / piece.target->type.bytes() : 0;
   Expr term = sums < 4 ? in_lanes(reduction->term)
                        : build({Op::DotProduct,
@@ -227,7 +236,9 @@ bool TileWriter::run_interleaved(const std::vector<const Piece *> &pieces, const
   std::map<int64_t, const Piece *> by_field;
   Element first = target_of(pieces.front(), copies.front());
   int64_t size = first.type.bytes(), fields = static_cast<int64_t>(pieces.size());
-  if (first.type.lanes == 1 || memory.spacing(first) != size * fields) return false;
+  if (first.type.lanes == 1 || scope.vector_strip()->is_partial() ||
+      memory.spacing(first) != size * fields)
+    return false;
   for (const Piece *piece : pieces) {
     Element target = target_of(piece, copies.front());
     if (target.access.array != first.access.array || target.type != first.type ||
