@@ -6,8 +6,8 @@
 void step(void);
 
 void first(MATRICES) { PRODUCT }
-static void inlined(MATRICES) { PRODUCT }
-void caller(MATRICES) { step(), inlined(n, c, a, b); }
+static void inlined(MATRICES) { step(); PRODUCT }
+void caller(MATRICES) { inlined(n, c, a, b); }
 __attribute__((no_looptile)) static void opted_out(MATRICES) { PRODUCT }
 void other_caller(MATRICES) { opted_out(n, c, b, a); }
 void twice(MATRICES) { PRODUCT step(); PRODUCT }
