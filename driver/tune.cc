@@ -19,6 +19,7 @@ namespace {
 constexpr size_t first_runs = 3;    // the most that a trial gets when it is new
 constexpr double near_miss = 1.3;   // times the leader's cost
 constexpr size_t leader_period = 6; // trials between runs of the leader
+constexpr size_t hopeless_streak = 6;
 // Shares of the budget.
 constexpr double first_runs_share = 0.1;
 constexpr double finals_share = 0.35;
@@ -205,11 +206,23 @@ private:
     if (!history.trials[fastest.front()].passed()) record(fastest.front());
   }
 
+  // Then the cause is not in the plans, and the user had better hear of it now.
+  bool every_plan_differs() const {
+    const auto differs = [](const Trial &trial) { return trial.verdict == Verdict::Differs; };
+    const std::vector<Trial> &trials = history.trials;
+    return differs(trials[default_trial]) && history.variants_tried() >= hopeless_streak &&
+           std::all_of(trials.end() - hopeless_streak, trials.end(), differs);
+  }
+
   void search() {
     Search proposer(history);
     while (true) {
       processes.set_deadline(end_of_search());
       if (processes.time_left() < history.trials[plain_trial].build_seconds) return;
+      if (every_plan_differs()) {
+        advice.emplace_back("The search ended early, since plan after plan gave another output.");
+        return;
+      }
       const std::vector<size_t> batch = propose_batch(proposer);
       if (batch.empty()) return;
       bench.build(batch);

@@ -13,8 +13,23 @@ namespace {
 bool is_digit(char c) { return c >= '0' && c <= '9'; }
 bool is_blank(char c) { return c == ' ' || c == '\t'; }
 
+// As printf's %a writes it. Without the exponent it would be an address or a checksum.
+std::optional<double> take_hexadecimal_float(std::string_view &text) {
+  const size_t sign = starts_with(text, "-") ? 1 : 0;
+  if (!starts_with(text.substr(sign), "0x")) return std::nullopt;
+  constexpr size_t longest = 64;
+  const std::string start(text.substr(0, longest));
+  char *end = nullptr;
+  const double number = std::strtod(start.c_str(), &end);
+  const auto length = static_cast<size_t>(end - start.c_str());
+  if (!contains(text.substr(0, length), "p")) return std::nullopt;
+  text.remove_prefix(length);
+  return number;
+}
+
 // Takes a number, in C's or Fortran's spelling, off the front of `text`.
 std::optional<double> take_number(std::string_view &text) {
+  if (const std::optional<double> number = take_hexadecimal_float(text)) return number;
   size_t end = 0;
   const auto skip_one_of = [&](std::string_view set) {
     const bool found = end < text.size() && set.find(text[end]) != std::string_view::npos;

@@ -21,6 +21,12 @@ tune --check 'cmp {output} {expected}'
 has out 'differs: --check fails'
 takes 31
 
+plans=$(printf '"v1:%s": "fused", ' {1..30})
+echo '{"nest": "a", "none": 90, "plans": {'"${plans%, }"'}}' >prog.c
+tune -j 1 --repeats 1
+has out 'among 7 variants'
+has out 'search ended early'
+
 # The metric's line is left out of the comparison.
 echo '{"nest": "a", "none": 90, "plans": {"v1:i": 50, "v1:j": 30}}' >prog.c
 tune --run './prog 2>&1'

@@ -35,6 +35,8 @@ TEST(TunerOutputs, AToleranceAppliesToNumbersAlone) {
   EXPECT_TRUE(agree("x=1.0000000,-2e10", "x=0.9999999,-2.0000001E+10", 1e-6));
   EXPECT_TRUE(agree("   1.0000000D+02", "  99.99999", 1e-6));
   EXPECT_TRUE(agree("nan inf 0", "nan inf -0", 1e-6));
+  EXPECT_TRUE(agree("-0x1.2e0f1ccda0c63p+62", "-0x1.2e0f1ccda0c62p+62", 1e-6));
+  EXPECT_FALSE(agree("0x123456789a", "0x123456789b", 1e-6));
   EXPECT_FALSE(agree("1.0", "1.00001", 1e-6));
   EXPECT_FALSE(agree("1.0", "nan", 1e-6));
   EXPECT_FALSE(agree("1.0", "1e999", 1e-6));
