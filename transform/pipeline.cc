@@ -159,8 +159,10 @@ Outcome optimise(const Nest &nest, const Request &request) {
     outcome.code.reset();
     outcome.refusal = refusal;
     // A plan for the whole has weighed the plans for its inner loops too.
-    outcome.try_parts =
-        refusal.name == "no-gain" || refusal.name == "none" ? outermost_loops(nest) > 1 : true;
+    bool is_by_choice = refusal.name == "no-gain" || refusal.name == "none";
+    outcome.try_parts = !is_by_choice || outermost_loops(nest) > 1;
+    // The tuner pins a nest with plans as 'none', which would keep its inner loops from theirs.
+    if (!is_by_choice) outcome.ranking.clear();
     if (request.explain && outcome.explanation.empty())
       outcome.explanation = "The nest:\n" + describe(nest);
   }
