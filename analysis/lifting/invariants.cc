@@ -113,6 +113,8 @@ Expr Attempt::hoist(int read, const Expr &address, const std::vector<Polyhedron>
   if (!step.access.cannot_trap && !may_move_to_entry(read)) return {};
   bool is_exact = step.loop == outside_loops || is_true(step.guard) ||
                   read > source.loops[step.loop].exits.back();
+  // `where_read` covers one copy of an unrolled body, but the value will serve them all.
+  for (const auto &position : positions(step.loop)) is_exact &= period(position.first) == 1;
   std::optional<std::vector<Polyhedron>> cases = parameters_reaching(where_read, is_exact);
   if (!cases) return {};
 

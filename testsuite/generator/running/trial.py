@@ -118,9 +118,9 @@ class Trial:
         (folder / "fault").write_text(fault + "\n")
         lines = ["#!/bin/sh -e", 'cd "$(dirname "$0")"',
                  shlex.join(["gcc", "-g", "-c", f"-I{TESTSUITE}/support", *map(str, SUPPORT)])]
-        for name, chosen in [("expected", ["-O0"]), ("actual", flags)]:
+        for name, chosen, more in [("expected", ["-O0"], ""), ("actual", flags, ' "$@"')]:
             command = shlex.join(self.toolchain.command(self.language, chosen))
-            lines += [f'{command} ./*.o -lm "$@"', f"./program <calls >{name}"]
+            lines += [f"{command} ./*.o -lm{more}", f"./program <calls >{name}"]
         (folder / "reproduce").write_text("\n".join([*lines, "diff expected actual\n"]))
         (folder / "reproduce").chmod(0o755)
         cause = re.search(r"(internal compiler error|error|ERROR|warning): .*", fault)
