@@ -181,12 +181,21 @@ void StepLowering::lower_core(const Step &step, Scope scope, const Range &range,
     scope.known &= range.facts.shadow({range.variable});
     for (Piece &piece : scope.pieces) piece.domain &= range.facts_of(piece.axes.at(step.axis));
     if (scope.pieces.size() > 1) scope.drop_empty_pieces();
-    with_pins(Scope(scope), scope, fresh, [&] {
+    // With the axis as the open symbol, the range's bounds are plain to see.
+    Scope seen = scope;
+    for (Piece &piece : seen.pieces) {
+      piece.fix(step.axis, Affine::symbol(range.variable));
+      piece.open.insert(range.variable);
+    }
+    with_pins(seen, scope, fresh, [&] {
       code_.assign(counter, range.low);
       Expr last = code_.variable("last", range.high);
       auto grid = scope.grids.find(step.axis);
-      if (grid == scope.grids.end() || step.width() == 1)
-        return lower_strips(step, scope, range, last);
+      if (grid == scope.grids.end() || step.width() == 1) {
+        Range rest = range;
+        if (align_stores(step, scope, range, last)) rest.low = counter;
+        return lower_strips(step, scope, rest, last);
+      }
       writer_.values().forget();
       code_.while_loop(binary(Op::LessEqual, counter, last), [&] {
         Expr width = index_constant(grid->second.width), origin = to_expr(grid->second.origin);
@@ -244,6 +253,50 @@ std::vector<StepLowering::Shape> StepLowering::shapes_of(const Step &step,
   if (step.lanes >= 8 && !is_edge && !scope.is_remainder) shapes.push_back({1, step.lanes / 4});
   shapes.push_back({1, 1});
   return shapes;
+}
+
+// A store that crosses a cache line costs several that do not, so a long row starts with a partial
+// vector that reaches up to the next whole one in memory.
+bool StepLowering::align_stores(const Step &step, const Scope &scope, const Range &range,
+                                const Expr &last) {
+  constexpr int64_t least_vectors = 8;
+  if (step.lanes == 1 || scope.edge_depth > 0 || scope.is_remainder || has_loops(step.child()) ||
+      scope.grids.count(step.axis) ||
+      constant_count(range).value_or(INT64_MAX) < least_vectors * step.lanes ||
+      !may_mask(step, scope))
+    return false;
+  Affine start = Affine::symbol(range.variable);
+  Scope probe = scope;
+  probe.tile.push_back({step.axis, "#", 1, step.lanes, step.lanes - 1});
+  Piece piece = scope.pieces.back();
+  piece.fix(step.axis, start + Affine::symbol("#"));
+  const Array &array = lowering_.nest.array_of(piece.target);
+  auto is_indirect = [](const Dimension &dimension) { return dimension.row_pointer.has_value(); };
+  if (array.kind != Array::Memory || !piece.open.empty() || is_gathered(piece.target) ||
+      (scope.pieces.size() > 1 &&
+       std::any_of(array.dimensions.begin(), array.dimensions.end(), is_indirect)))
+    return false;
+  Element target = probe.element(piece, piece.target, probe.copies().front());
+  Memory memory(lowering_.nest, probe);
+  int64_t size = target.type.bytes();
+  if (memory.spacing(target) != size ||
+      2 * size * step.lanes < lowering_.machine.caches.front().line)
+    return false;
+
+  Expr address =
+      convert(index_type, convert({Type::Unsigned, lowering_.nest.semantics.pointer_bits},
+                                  memory.address(target)));
+  Expr bytes = binary(Op::And, unary(Op::Neg, address), index_constant(size * step.lanes - 1));
+  Expr head = code_.variable("head", binary(Op::FloorDiv, bytes, index_constant(size)));
+  Expr is_long = binary(Op::LessEqual, to_expr(start + least_vectors * step.lanes), last);
+  if_then(binary(Op::And, is_long, binary(Op::NotEqual, head, index_constant(0))), [&] {
+    Expr end = code_.variable("last", plus(binary(Op::Add, to_expr(start), head), -1));
+    writer_.with_partial_results({}, [&] {
+      lower_strip(step, scope, range, {1, step.lanes, true}, end);
+    });
+    code_.assign(symbol(index_type, range.variable), plus(end, 1));
+  });
+  return true;
 }
 
 void StepLowering::lower_strips(const Step &step, const Scope &scope, const Range &range,

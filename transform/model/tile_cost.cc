@@ -14,7 +14,7 @@ constexpr double call_cycles = 20;
 constexpr double division_cycles_per_byte = 0.16;
 constexpr double scalar_division_cycles = 4;
 constexpr double loop_start_cycles = 6;
-constexpr double strips_start_cycles = 18; // with its tests for remainders
+constexpr double strips_start_cycles = 24; // with its tests for remainders
 constexpr double edge_cycles = 8;          // for one scalar or vector of a tile that is taken apart
 constexpr double instructions_in_flight = 100;
 
@@ -55,7 +55,7 @@ std::vector<Axis> axes_of(const Presence &presence) {
     for (Equation &earlier : equations) subtract(earlier, equation);
     equations.push_back(std::move(equation));
 
-    double extent = std::max(1.0, std::min(level->extent, level->length));
+    double extent = std::max(1.0, std::ceil(std::min(level->extent, level->length)));
     int lanes = level->lanes;
     while (lanes > extent) lanes /= 2;
     int copies = level->width() <= extent ? static_cast<int>(level->copies) : 1;
@@ -264,6 +264,9 @@ private:
     double stride = spacing_of(group, *vector_).value_or(1e9) / group.bytes;
     bool is_masked = stores ? shape_.is_masked : !is_true(member.cell[0]);
     if (is_masked && (stride != 1 || !machine_.has_masks)) return {lanes, 0, 2 * lanes, 5 * lanes};
+    // Lanes that were stored one by one are loaded again one by one, and late.
+    if (std::abs(stride) > widest_shuffled_stride && group.is_written && group.members.size() > 1)
+      return {2 * lanes, 0, 2 * lanes, 6 * lanes};
     if (std::abs(stride) == 1) return {wide, 0, stride < 0 ? 1.0 : 0.0, stride < 0 ? 2.0 : 1.0};
     if (std::abs(stride) <= widest_shuffled_stride &&
         (!stores || group.strides.back() > group.bytes))

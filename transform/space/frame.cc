@@ -22,11 +22,19 @@ public:
   const Coordinates &coordinates(int statement) const { return placed_.at(statement); }
 
   bool place(int number) {
-    const Statement &statement = nest_.statements[number], &main = nest_.statements[main_];
+    const Statement &statement = nest_.statements[number];
     Coordinates found;
-    std::vector<std::string> counters = nest_.counters(statement);
-    for (size_t depth = 0; depth < shared_depth(statement, main); depth++)
-      found[counters[depth]] = Affine::symbol(counters[depth]);
+    // Statements that share a loop share their place along it.
+    for (const auto &[other, coordinates] : placed_) {
+      std::vector<std::string> shared = nest_.counters(statement);
+      Names unshared = nest_.counter_set(nest_.statements[other]);
+      shared.resize(shared_depth(statement, nest_.statements[other]));
+      for (const std::string &counter : shared) unshared.erase(counter);
+      for (const auto &[axis, form] : coordinates)
+        if (has_counters(other, form) && !is_independent(form, {}, unshared) &&
+            is_new(number, form, found, false))
+          found.emplace(axis, form);
+    }
     // The steps around have settled some coordinates already.
     for (const auto &[axis, form] : zone_.order.members().at(main_).axes)
       if (zone_.order.ends().count(low_end(axis)) && form == Affine::symbol(axis))
@@ -57,11 +65,12 @@ private:
     Affine shift;
   };
 
-  bool is_new(int number, const Affine &form, const Coordinates &found) const {
+  bool is_new(int number, const Affine &form, const Coordinates &found,
+              bool among_open = true) const {
     std::vector<Affine> known;
     for (const auto &entry : found) known.push_back(entry.second);
     for (const std::string &axis : zone_.fixed)
-      known.push_back(zone_.order.coordinate(number, axis));
+      if (among_open) known.push_back(zone_.order.coordinate(number, axis));
     return is_independent(form, known, nest_.counter_set(nest_.statements[number]));
   }
 

@@ -3,6 +3,7 @@
 #include "transform/lower/tile/memory.h"
 
 #include <algorithm>
+#include <cmath>
 
 namespace looptile {
 namespace {
@@ -243,7 +244,7 @@ const Step *Kernel::vector_step() const {
 double extent_of(const Frame &frame, const std::string &axis) {
   Presence presence = frame.zone.site.statements().at(frame.main);
   presence.enter(Step::loop(axis));
-  return presence.levels.back().extent;
+  return std::ceil(presence.levels.back().extent);
 }
 
 std::vector<std::pair<Expr, Step>> packable_reads(const Frame &frame, const Kernel &kernel) {

@@ -189,10 +189,18 @@ private:
            zone_.fixed.size();
   }
 
+  // Statements of one loop that never run in the same iteration gain nothing from sharing it.
+  bool are_cases(const std::set<int> &first, const std::set<int> &second) const {
+    const Statement &a = zone_.nest().statements[zone_.site.only(first).heaviest()];
+    const Statement &b = zone_.nest().statements[zone_.site.only(second).heaviest()];
+    return a.loops == b.loops && (a.domain & b.domain).is_empty();
+  }
+
   bool join_last(bool is_one_loop) {
     Cluster &first = clusters_[clusters_.size() - 2], &second = clusters_.back();
     if (is_one_loop != share_loop(first.statements, second.statements) ||
-        (!is_one_loop && !share_data(first.statements, second.statements)))
+        (is_one_loop ? are_cases(first.statements, second.statements)
+                     : !share_data(first.statements, second.statements)))
       return false;
     Cluster joint{first.statements, {}};
     joint.statements.insert(second.statements.begin(), second.statements.end());

@@ -40,6 +40,22 @@ std::optional<Lag> least_lag(const std::vector<Edge> &edges, const std::map<int,
   return std::nullopt;
 }
 
+// The statements of one loop body keep one offset where that costs no slope, so that they can still
+// share their loop.
+std::optional<Lag> tidy_lag(const Frame &frame, std::vector<Edge> edges,
+                            const std::map<int, int64_t> &floors, bool has_time) {
+  std::set<int> statements = frame.zone.statements();
+  std::optional<Lag> least = least_lag(edges, floors, has_time, statements.size());
+  if (!least) return least;
+  const std::vector<Statement> &all = frame.zone.nest().statements;
+  for (int a : statements)
+    for (int b : statements)
+      if (a != b && !all[a].loops.empty() && all[a].loops == all[b].loops)
+        edges.push_back({a, b, 0, false});
+  std::optional<Lag> tied = offsets_for(edges, floors, least->slope, statements.size());
+  return tied ? tied : least;
+}
+
 std::optional<int64_t> if_short(std::optional<int64_t> distance) {
   return distance && std::abs(*distance) <= longest_distance ? distance : std::nullopt;
 }
@@ -90,12 +106,12 @@ std::optional<Skew> skew_of(const Frame &frame, const std::string &axis,
 
   std::map<int, int64_t> floors;
   for (int statement : frame.zone.statements()) floors[statement] = 0;
-  std::optional<Lag> forward = least_lag(ahead, floors, time.has_value(), floors.size());
+  std::optional<Lag> forward = tidy_lag(frame, ahead, floors, time.has_value());
   if (!forward) return std::nullopt;
   Skew skew{*forward, {}, {}, {}};
   if (from_low.empty()) return skew;
 
-  std::optional<Lag> backward = least_lag(behind, from_low, time.has_value(), floors.size());
+  std::optional<Lag> backward = tidy_lag(frame, behind, from_low, time.has_value());
   if (!backward) return std::nullopt;
   skew.behind = *backward;
   skew.low = low;

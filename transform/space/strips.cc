@@ -128,7 +128,7 @@ std::vector<std::vector<int64_t>> strip_sizes(const Strips &strips, bool has_tim
     if (axis.is_row && is_alone && dimensions > 1)
       ladders.push_back({l1 / 32, l1 / 128, l1 / 64, 3 * l1 / 128, l1 / 16, l1 / 8});
     else if (axis.is_row)
-      ladders.push_back({is_alone ? l1 / 4 : 0, l1 / 16, l1 / 8, is_alone ? l1 : l1 / 4});
+      ladders.push_back({l1 / 4, l1 / 16, l1 / 8, is_alone ? l1 : 0});
     else if (is_first)
       ladders.push_back(dimensions > 2 ? std::vector<int64_t>{2, 1, 4, 8}
                                        : std::vector<int64_t>{8, 1, 2, 4, 16});

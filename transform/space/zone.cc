@@ -7,7 +7,7 @@ namespace looptile {
 double Space::time_score(const Cost &cost) const {
   // A copy of a statement must save this many cycles for each instance in the nest, so that rare
   // corners get small code.
-  constexpr double price_of_code = 1.5e-5;
+  constexpr double price_of_code = 4e-5;
   return cost.cycles() + price_of_code * instances * cost.code_size;
 }
 

@@ -49,7 +49,7 @@ struct Zone {
   const Nest &nest() const { return space->nest; }
   std::set<int> statements() const;
   // It has so little of the nest's work that any fair plan will do.
-  bool is_minor() const { return site.instances() < 0.004 * space->instances; }
+  bool is_minor() const { return site.instances() < 0.012 * space->instances; }
   int heaviest() const { return site.heaviest(); }
   // The statement's counters that the Loops around leave open, outermost first.
   std::vector<std::string> open_counters(int statement) const;
