@@ -58,6 +58,7 @@ public:
         if (!reference_of(cell).scalar) add_use(index, cell);
     rank_parameters();
     version_strides();
+    version_lower_bounds();
     for (const Group &group : groups_) add_arrays(group);
     note_what_is_apart();
     return accesses_;
@@ -172,10 +173,68 @@ private:
             if (!unit && ranks_.at(name) != 0) row_lengths.insert(name);
     }
     for (const std::string &name : candidates)
-      if (!row_lengths.count(name)) attempt_.entry.require_unit(name);
+      if (!row_lengths.count(name)) attempt_.entry.require_value(name, 1);
+  }
+
+  // a = b shifts each subscript by the difference of the lower bounds, which is seldom anything.
+  void version_lower_bounds() {
+    Names bounds;
+    for (const auto &[name, number] : attempt_.step_of_symbol)
+      if (const Step &step = source_.steps[number]; step.is_lower_bound)
+        bounds.insert(attempt_.entry.parameter(symbol(step.type, name)).str());
+    for (const Group &group : groups_)
+      for (const Use &use : group.uses)
+        for (const std::string &first : bounds)
+          for (const std::string &second : bounds) {
+            Polynomial bytes = attempt_.entry.versioned(use.levels.back().bytes);
+            if (first < second && !bytes.factor_of(first).is_zero() &&
+                bytes.factor_of(first) == -bytes.factor_of(second))
+              attempt_.entry.require_value(second, Affine::symbol(first));
+          }
     for (Group &group : groups_)
       for (Use &use : group.uses)
-        for (OffsetUse &level : use.levels) level.bytes = attempt_.entry.with_units(level.bytes);
+        for (OffsetUse &level : use.levels) level.bytes = attempt_.entry.versioned(level.bytes);
+  }
+
+  std::optional<int> allocating_loop(const Group &group) const {
+    auto input = attempt_.inputs.find(group.base->name);
+    return input == attempt_.inputs.end() ? std::nullopt
+                                          : source_.steps[input->second].allocated_in;
+  }
+
+  // Memory that an iteration allocates is Private. No guard tests its shape, so the entry does.
+  void add_allocation(const Group &group, const Shape &shape, int loop) {
+    size_t depth = source_.loops_around(loop).size();
+    Array array{Array::Private, "temporary", {}};
+    array.dimensions.resize(depth + shape.strides.size());
+    for (size_t index = 0; index < group.uses.size(); ++index) {
+      const Use &use = group.uses[index];
+      const Shape::Place &place = shape.places[index];
+      const Statement &statement = nest_.statements[use.statement];
+      if (use.levels.size() > 1 || is_gathered(use.cell) || place.field != 0 ||
+          place.shift != shape.places[0].shift || use.cell->type != group.uses[0].cell->type ||
+          !source_.is_inside(step_of(use.cell).loop, loop) || array.dimensions.empty() ||
+          (!shape.strides.empty() && !shape.strides.back().is_constant()))
+        refuse(use.cell, "call", "is allocated in the loop, and is not a plain array",
+               "allocate it before the loop");
+      std::vector<std::string> counters = nest_.counters(statement);
+      Access &access =
+          accesses_[use.statement][use.reference] = {static_cast<int>(nest_.arrays.size()), {}};
+      for (size_t outer = 0; outer < depth; ++outer)
+        access.subscripts.push_back(Affine::symbol(counters[outer]));
+      access.subscripts.insert(access.subscripts.end(), place.subscripts.begin(),
+                               place.subscripts.end());
+      for (size_t inner = 1; inner < shape.strides.size(); ++inner) {
+        Polynomial column = place.subscripts[inner];
+        for (const Polynomial &room :
+             {column, shape.strides[inner - 1] - (column + 1) * shape.strides[inner]})
+          attempt_.entry.require_throughout(room, statement.domain,
+                                            {counters.rbegin(), counters.rend()},
+                                            "a temporary's subscripts stay in their rows");
+      }
+    }
+    check_cells(group, shape);
+    nest_.arrays.push_back(std::move(array));
   }
 
   void add_arrays(const Group &group) {
@@ -183,6 +242,9 @@ private:
     std::vector<Shape> shapes;
     for (size_t level = 0; level < depth; ++level)
       shapes.push_back(recover_shape(offsets_at(group, level), {ranks_, depth > 1}));
+
+    if (std::optional<int> loop = allocating_loop(group))
+      return add_allocation(group, shapes[0], *loop);
 
     // Uses with different shifts, or different row pointers of a structure, are different arrays.
     std::map<std::pair<Polynomial, std::vector<int64_t>>, Group> parts;

@@ -16,7 +16,7 @@ std::string tested_name(const Source &source, int loop) {
           !step.name.empty())
         return step.name;
     }
-  return "c";
+  return "at";
 }
 
 } // namespace

@@ -16,6 +16,7 @@ struct Choices {
   std::map<int, int> periods; // loops modelled as unrolled
   std::set<int> counted;      // loops that count from 0, whatever the source's counter does
   std::set<int> kept;         // steps whose values go to a scalar, rather than into their users
+  std::set<int> recomputed;   // Stores whose cells cannot stand for their values
   bool leaves_early = false;  // the outermost loop has an EarlyExit
 };
 
@@ -76,6 +77,10 @@ public:
   // Evaluates fixed values, for the entry.
   Evaluator &at_entry() { return *at_entry_; }
 
+  // rows.cc
+  // With a[i].end - a[i].begin as a parameter, where the entry can make sure that it is one.
+  Polynomial with_equal_rows(const Polynomial &value);
+
   // domains.cc
   int period(int loop) const;
   Positions positions(int loop) const;
@@ -115,6 +120,7 @@ public:
   std::map<int, size_t> read_times;
   std::map<int, Reference> scalar_of;  // steps whose values are now in scalars
   std::map<Expr, Reference> stored_as; // `next` values that their scalars already hold
+  std::map<Expr, int> stored_by;       // values that a Store has left in memory
   std::map<Expr, std::set<int>> errno_steps;
   std::map<Names, Affine> distances; // between two pointers, from the first to the second
   bool wants_retry = false;
@@ -134,6 +140,8 @@ private:
   std::optional<std::vector<Polyhedron>> parameters_reaching(const std::vector<Polyhedron> &pieces,
                                                              bool &is_exact) const;
   bool may_move_to_entry(int step);
+  bool outlasts_every_store(int read) const;
+  std::optional<std::pair<Affine, Affine>> rows_read(int read, const std::string &counter);
   std::set<Expr> roots_of(const Expr &address) const;
 
   std::unique_ptr<Evaluator> at_entry_;

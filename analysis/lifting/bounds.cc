@@ -74,14 +74,14 @@ bool Evaluator::assume(const Affine &nonnegative) {
 // Nonnegative where an ordered comparison has the wanted outcome.
 Polynomial Evaluator::slack(const Expr &comparison, bool wanted) {
   Polynomial low = exact(comparison[0]), high = exact(comparison[1]);
-  Polynomial holds = high - low - (comparison->op == Op::Less ? 1 : 0);
+  Polynomial holds = attempt_.with_equal_rows(high - low) - (comparison->op == Op::Less ? 1 : 0);
   return wanted ? holds : -holds - 1;
 }
 
 // Zero where the operands are equal.
 Polynomial Evaluator::difference(const Expr &equality) {
   Form a = form(equality[0]), b = form(equality[1]);
-  Polynomial gap = a.value - b.value;
+  Polynomial gap = attempt_.with_equal_rows(a.value - b.value);
   if (gap.mentions(Attempt::is_data)) throw NotAffine{};
   int bits = equality[0]->type.bits;
   if (bits < 64 && !(a.is_exact && b.is_exact))
@@ -192,11 +192,19 @@ void Evaluator::add_comparison(const Expr &comparison, bool wanted, Iteration &f
 }
 
 Affine Evaluator::bound_of(const Polynomial &value, const Iteration &found, int loop) {
-  // An innermost loop that steps by a variable most likely steps by 1; an outer one, by a block.
   Polynomial step = value.factor_of(found.probe);
-  if (step.degree() == 1 && step.terms().size() == 1 && !source_.has_inner_loops(loop) &&
-      !value.mentions(Attempt::is_data))
-    attempt_.entry.require_unit(*step.symbols().begin());
+  if (step.is_constant() || value.mentions(Attempt::is_data) || has_counters(step))
+    return affine(value);
+  // for (row = a; row < a + m*n; row += n): a positive step divides out. The remainder of a strict
+  // comparison leaves the sign alone.
+  Polynomial size = step.terms().rbegin()->second < 0 ? -step : step;
+  for (int64_t rest : {0, -1})
+    if (std::optional<Polynomial> steps = exact_quotient(value - rest, size);
+        steps && assume(affine(size) - 1))
+      return affine(*steps) + rest;
+  // An innermost loop that steps by a variable most likely steps by 1; an outer one, by a block.
+  if (step.degree() == 1 && step.terms().size() == 1 && !source_.has_inner_loops(loop))
+    attempt_.entry.require_value(*step.symbols().begin(), 1);
   return affine(value);
 }
 
@@ -215,7 +223,10 @@ void Evaluator::add_inequality(const Expr &equality, Iteration &found, int loop)
     if (decide(gap) && decide(-gap)) add_bound(-1, found, loop);
     return;
   }
-  Affine gap = bound_of(step.terms().begin()->second > 0 ? -apart : apart, found, loop);
+  if (step.terms().rbegin()->second > 0) apart = -apart;
+  if (!step.is_constant() && !exact_quotient(apart, step) && exact_quotient(apart + 1, step))
+    throw NotAffine{};
+  Affine gap = bound_of(apart, found, loop);
   int64_t size = -gap.coefficient(found.probe);
   if (size <= 0) throw NotAffine{};
   Affine whole, rest;

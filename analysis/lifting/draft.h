@@ -22,6 +22,9 @@ struct Draft {
 // One statement for each store and for each update of a scalar, in each piece of its domain.
 Draft draft_statements(Attempt &attempt);
 
+// A loop over all m*n cells of an array that others use as rows of n becomes two loops.
+void split_flat_loops(Attempt &attempt, Nest &nest);
+
 // For each statement, the Access behind each of its references to memory.
 using Accesses = std::vector<std::map<int, Access>>;
 

@@ -135,7 +135,7 @@ Affine Entry::parameter(const Expr &value, const std::string &hint) {
 
 Affine Entry::linearised(const Polynomial &value) {
   Affine sum;
-  Polynomial simplest = with_units(value);
+  Polynomial simplest = versioned(value);
   for (const auto &[factors, coefficient] : simplest.terms()) {
     Affine product = 1;
     for (const std::string &name : factors) {
@@ -148,6 +148,7 @@ Affine Entry::linearised(const Polynomial &value) {
       require(unary(Op::Not, binary(Op::MulOverflows, a, b)),
               left.str() + " * " + name + " does not overflow");
       product = parameter(binary(Op::Mul, a, b), left.str() + "_" + name);
+      products_[product.str()] = expanded(left) * expanded(right);
       if (known_.implies(left) && known_.implies(right)) note(product);
     }
     sum += product * coefficient;
@@ -230,7 +231,7 @@ void Entry::collect_lower_bounds(const Polynomial &value, const Polyhedron &doma
 void Entry::require_throughout(const Polynomial &nonnegative, const Polyhedron &domain,
                                const std::vector<std::string> &counters_inside_out,
                                const std::string &reason) {
-  Polynomial value = with_units(nonnegative);
+  Polynomial value = versioned(nonnegative);
   Polyhedron points = domain & known_;
   std::optional<Affine> form = value.affine();
   if (form ? points.implies(*form) || (points & type_ranges_).implies(*form) : points.is_empty())
@@ -244,17 +245,23 @@ void Entry::require_throughout(const Polynomial &nonnegative, const Polyhedron &
   require(linearised(*std::max_element(bounds.begin(), bounds.end(), is_looser)), reason);
 }
 
-void Entry::require_unit(const std::string &parameter) {
-  if (!units_.insert(parameter).second) return;
-  Affine value = Affine::symbol(parameter);
-  std::string reason = parameter + " is 1";
-  if (known_.add_equal(value, 1).is_empty()) throw unmet(reason);
-  require(binary(Op::Equal, to_expr(value), index_constant(1)), reason);
+void Entry::require_value(const std::string &parameter, const Affine &value) {
+  Affine actual = Affine::symbol(parameter);
+  std::string reason = parameter + " is " + value.str();
+  if (known_.add_equal(actual, value).is_empty()) throw unmet(reason);
+  require(binary(Op::Equal, to_expr(actual), to_expr(value)), reason);
+  versions_.emplace_back(parameter, value);
 }
 
-Polynomial Entry::with_units(Polynomial value) const {
-  for (const std::string &name : units_) value = value.substituted(name, 1);
+Polynomial Entry::versioned(Polynomial value) const {
+  for (const auto &[name, likely] : versions_) value = value.substituted(name, likely);
   return value;
+}
+
+Polynomial Entry::expanded(const Affine &value) const {
+  Polynomial sum = value;
+  for (const auto &[name, product] : products_) sum = sum.substituted(name, product);
+  return sum;
 }
 
 std::vector<EntryStep> Entry::steps_for(Names &used) const {

@@ -38,9 +38,11 @@ public:
   void require_throughout(const Polynomial &nonnegative, const Polyhedron &domain,
                           const std::vector<std::string> &counters_inside_out,
                           const std::string &reason);
-  // Versions the nest on a stride or step being 1.
-  void require_unit(const std::string &parameter);
-  Polynomial with_units(Polynomial value) const;
+  // Versions the nest on the likely value of a parameter, such as 1 for a stride.
+  void require_value(const std::string &parameter, const Affine &value);
+  Polynomial versioned(Polynomial value) const;
+  // Undoes linearised().
+  Polynomial expanded(const Affine &value) const;
 
   // The requirements, and the definitions that they or the `used` names need, which join `used`.
   std::vector<EntryStep> steps_for(Names &used) const;
@@ -55,7 +57,9 @@ private:
   std::map<Expr, std::string> parameter_names_;
   std::map<std::string, int> parameters_;
   std::map<std::string, std::string> hints_;
-  Names taken_, counters_, units_;
+  std::vector<std::pair<std::string, Affine>> versions_;
+  std::map<std::string, Polynomial> products_;
+  Names taken_, counters_;
   Names wide_; // parameters that their types do not keep within parameter_limit
   Polyhedron known_;
   Polyhedron type_ranges_; // kept apart, as they would slow every question and bound every loop

@@ -91,10 +91,8 @@ Form Evaluator::find_form(const Expr &source) {
   case Op::Sub:
   case Op::Mul: {
     Polynomial a = operand(0), b = operand(1);
-    return {source->op == Op::Mul   ? product(a, b)
-            : source->op == Op::Sub ? a - b
-                                    : a + b,
-            never_wraps};
+    if (source->op == Op::Sub) return {attempt_.with_equal_rows(a - b), never_wraps};
+    return {source->op == Op::Mul ? product(a, b) : a + b, never_wraps};
   }
   case Op::ShiftLeft:
   case Op::ShiftRight: {
@@ -345,7 +343,7 @@ Polynomial Evaluator::without_pointers(const Polynomial &value) {
 
 Affine Evaluator::affine(const Polynomial &value) {
   if (value.mentions(Attempt::is_data)) throw NotAffine{};
-  Polynomial number = attempt_.entry.with_units(without_pointers(value));
+  Polynomial number = attempt_.entry.versioned(without_pointers(value));
   Polynomial varying =
       number.part_with([&](const std::string &name) { return attempt_.is_counter(name); });
   std::optional<Affine> steps = varying.affine();

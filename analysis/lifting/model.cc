@@ -95,12 +95,14 @@ void find_parameters(Nest &nest, Polyhedron known) {
 
 void name_arrays(Nest &nest) {
   Names taken;
-  for (Array &array : nest.arrays) {
-    std::string stem = identifier_like(array.name);
-    array.name = stem;
-    for (int number = 2; !taken.insert(array.name).second; ++number)
-      array.name = stem + std::to_string(number);
-  }
+  for (bool is_users : {true, false})
+    for (Array &array : nest.arrays) {
+      if ((array.kind == Array::Memory) != is_users) continue;
+      std::string stem = identifier_like(array.name);
+      array.name = stem;
+      for (int number = 2; !taken.insert(array.name).second; ++number)
+        array.name = stem + std::to_string(number);
+    }
 }
 
 Names symbols_of(const Nest &nest) {
@@ -120,6 +122,7 @@ Names symbols_of(const Nest &nest) {
 Model attempt_model(Attempt &attempt) {
   Draft draft = draft_statements(attempt);
   if (attempt.wants_retry) throw Retry{};
+  split_flat_loops(attempt, draft.nest);
   resolve_arrays(attempt, draft, find_arrays(attempt, draft));
   name_arrays(draft.nest);
   if (draft.nest.early_exit) check_speculation(draft);
@@ -139,7 +142,13 @@ Model attempt_model(Attempt &attempt) {
   Names used = symbols_of(nest);
   nest.entry = attempt.entry.steps_for(used);
   for (const auto &input : attempt.inputs)
-    if (used.count(input.first)) model.inputs.insert(input);
+    if (used.count(input.first)) {
+      const Step &step = attempt.source.steps[input.second];
+      if (step.allocated_in)
+        throw Refusal{"call", "the loop allocates memory that outlives an iteration",
+                      "allocate it before the loop", step.where};
+      model.inputs.insert(input);
+    }
   return model;
 }
 

@@ -24,6 +24,19 @@ std::optional<std::set<int>> closed_group(const Source &source, int carried) {
   return group;
 }
 
+// Whether a Carried value serves only to end its loop.
+bool only_counts(const Source &source, int carried) {
+  int loop = source.steps[carried].loop;
+  for (int number = source.loops[loop].step + 1; number < source.loops[loop].end; ++number) {
+    const Step &step = source.steps[number];
+    if (number == carried || (step.kind == Step::Exit && step.loop == loop)) continue;
+    for (const Expr &operand : {step.value, step.address, step.next, step.guard})
+      for (int used : Source::steps_in(operand))
+        if (used == carried) return false;
+  }
+  return true;
+}
+
 Expr with_values(const Expr &value, const std::map<Expr, Expr> &values) {
   return rewrite(value,
                  [&](const Expr &node) { return values.count(node) ? values.at(node) : node; });
@@ -79,7 +92,9 @@ std::optional<int> Attempt::source_counter(int loop) {
     for (int number : Source::steps_in(source.steps[exit].value)) {
       const Step &step = source.steps[number];
       if (step.kind == Step::Carried && step.loop == loop && step.type.is_integer() &&
-          induction(number) && (induction(number)->step == 1 || induction(number)->step == -1))
+          induction(number) &&
+          (induction(number)->step == 1 ||
+           (induction(number)->step == -1 && !only_counts(source, number))))
         return number;
     }
   return std::nullopt;

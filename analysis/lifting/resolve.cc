@@ -23,9 +23,13 @@ public:
         if (!reference_of(cell).scalar || is_overwritten(cell, {}, nest_.statements.size()))
           keep(cell);
     if (!doomed_.empty()) {
-      size_t before = attempt_.choices.kept.size();
-      attempt_.choices.kept.merge(doomed_);
-      if (attempt_.choices.kept.size() > before) throw Retry{};
+      bool is_new = false;
+      for (int step : doomed_) {
+        bool is_store = attempt_.source.steps[step].kind == Step::Store;
+        is_new |=
+            (is_store ? attempt_.choices.recomputed : attempt_.choices.kept).insert(step).second;
+      }
+      if (is_new) throw Retry{};
       throw Refusal{"scalar",
                     "a value that the loops carry is needed after its variable has changed"};
     }

@@ -23,6 +23,27 @@ std::vector<int> Source::steps_in(const Expr &value) {
   return numbers;
 }
 
+bool sets_errno(const Step &step) {
+  return step.kind == Step::Operation && step.value->bits != 0 &&
+         (step.value->op == Op::Call || step.value->op == Op::Sqrt);
+}
+
+std::set<int> Source::needed_steps(const std::vector<Expr> &values) const {
+  std::set<int> needed;
+  std::vector<Expr> open = values;
+  for (int number = 0; number < static_cast<int>(steps.size()); ++number)
+    if (steps[number].kind >= Step::Store || sets_errno(steps[number]))
+      open.push_back(value_of(number));
+  while (!open.empty()) {
+    Expr value = open.back();
+    open.pop_back();
+    for (int number : steps_in(value))
+      if (const Step &step = steps[number]; needed.insert(number).second)
+        open.insert(open.end(), {step.value, step.address, step.next, step.guard});
+  }
+  return needed;
+}
+
 bool Source::is_inside(int loop, int ancestor) const {
   while (loop != ancestor && loop != outside_loops) loop = loops[loop].parent;
   return loop == ancestor;

@@ -46,7 +46,12 @@ struct Step {
   AccessFacts access = {};
   // For the stride of a Fortran array, its dimension, from 0.
   std::optional<int> stride_of_dimension = {};
+  bool is_lower_bound = false; // of a Fortran array
+  // For an Input that is really fresh memory, the loop each of whose iterations allocates it.
+  std::optional<int> allocated_in = {};
 };
+
+bool sets_errno(const Step &step);
 
 struct SourceLoop {
   int parent = outside_loops;
@@ -87,6 +92,9 @@ struct Source {
   const Step &step_of(const Expr &symbol) const { return steps[number_of(symbol)]; }
   // The steps whose values occur in the expression.
   static std::vector<int> steps_in(const Expr &value);
+
+  // The steps that have effects, and those that they or the given values use.
+  std::set<int> needed_steps(const std::vector<Expr> &values) const;
 
   bool is_inside(int loop, int ancestor) const;  // or the same
   std::vector<int> loops_around(int loop) const; // outermost first, itself last

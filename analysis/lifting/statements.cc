@@ -8,11 +8,6 @@
 namespace looptile::lifting {
 namespace {
 
-bool sets_errno(const Step &step) {
-  return step.kind == Step::Operation && step.value->bits != 0 &&
-         (step.value->op == Op::Call || step.value->op == Op::Sqrt);
-}
-
 std::vector<Expr> operands_of(const Step &step) {
   return {step.value, step.address, step.next, step.guard};
 }
@@ -45,20 +40,9 @@ private:
   };
 
   void mark_needed() {
-    std::function<void(int)> need = [&](int number) {
-      if (!needed_.insert(number).second) return;
-      for (const Expr &operand : operands_of(source_.steps[number]))
-        for (int used : Source::steps_in(operand)) need(used);
-    };
-    for (int number = 0; number < static_cast<int>(source_.steps.size()); ++number) {
-      const Step &step = source_.steps[number];
-      bool is_resumed =
-          attempt_.choices.leaves_early && step.kind == Step::Carried && step.loop == 0;
-      if (step.kind >= Step::Store || sets_errno(step) || is_resumed) need(number);
-    }
-    if (attempt_.choices.leaves_early) return;
-    for (const Expr &result : source_.results)
-      for (int used : Source::steps_in(result)) need(used);
+    std::vector<Expr> resumed;
+    for (int carried : source_.loops[0].carried) resumed.push_back(source_.value_of(carried));
+    needed_ = source_.needed_steps(attempt_.choices.leaves_early ? resumed : source_.results);
   }
 
   void add_statements(int loop, int stage, const Location &where, const Assigner &assign) {
@@ -132,6 +116,9 @@ private:
         walk_step(number, calls);
     }
     for (const PendingCall &call : calls) keep_unless_made(call);
+    for (auto stored = attempt_.stored_by.begin(); stored != attempt_.stored_by.end();)
+      stored = source_.steps[stored->second].loop == loop ? attempt_.stored_by.erase(stored)
+                                                          : std::next(stored);
   }
 
   void walk_step(int number, std::vector<PendingCall> &calls) {
@@ -144,17 +131,30 @@ private:
       if (sets_errno(step) && !attempt_.choices.kept.count(number))
         calls.push_back({number, nest_.statements.size(), where_possibly_run(number)});
       return keep_if_chosen(number, source_.stage_of(number));
-    case Step::Store:
-      return add_statements(step.loop, source_.stage_of(number), step.where, [&](Evaluator &at) {
-        Expr runs = at.mask(number);
-        if (is_false(runs)) return Assignment{};
-        return Assignment{at.memory_cell(number, runs), at.value(step.value)};
-      });
+    case Step::Store: return walk_store(number);
     case Step::Loop: return walk_loop(step.inner);
     case Step::Exit: return walk_exit(number);
     case Step::Check: return attempt_.settle_check(number);
     default: return;
     }
+  }
+
+  // GCC forwards a stored value to later loads. Reading it back keeps each statement as written.
+  void walk_store(int store) {
+    const Step &step = source_.steps[store];
+    bool is_computed = true;
+    add_statements(step.loop, source_.stage_of(store), step.where, [&](Evaluator &at) {
+      Expr runs = at.mask(store);
+      if (is_false(runs)) return Assignment{};
+      Assignment made{at.memory_cell(store, runs), at.value(step.value)};
+      is_computed &=
+          made.value->op != Op::Cell && !cells_of(made.value).empty() && !is_gathered(made.target);
+      return made;
+    });
+    attempt_.read_times[store] = nest_.statements.size();
+    if (is_computed && is_true(step.guard) && attempt_.fixity(step.value) == Fixity::Varying &&
+        !attempt_.choices.recomputed.count(store))
+      attempt_.stored_by.emplace(step.value, store);
   }
 
   std::vector<Polyhedron> where_possibly_run(int step) {

@@ -52,6 +52,11 @@ Expr Evaluator::find_value(const Expr &source) {
   if (attempt_.stored_as.count(source) && mode_ == InLoops)
     return scalar_cell(attempt_.stored_as.at(source), source->type);
 
+  if (attempt_.stored_by.count(source) && mode_ == InLoops) {
+    int store = attempt_.stored_by.at(source);
+    if (positions_.count(source_.steps[store].loop) || source_.steps[store].loop == outside_loops)
+      return memory_cell(store, mask(store));
+  }
   Fixity fixity = attempt_.fixity(source);
   if (source->type.kind != Type::Bool) {
     if (fixity == Fixity::Fixed) return attempt_.at_entry().value(source);

@@ -107,6 +107,24 @@ Polynomial operator*(const Polynomial &a, const Polynomial &b) {
   return product;
 }
 
+std::optional<Polynomial> exact_quotient(Polynomial dividend, const Polynomial &divisor) {
+  auto leading = [](const Polynomial &value) {
+    return *std::max_element(value.terms().begin(), value.terms().end(),
+                             [](auto &a, auto &b) { return a.first.size() < b.first.size(); });
+  };
+  if (divisor.is_zero()) return std::nullopt;
+  auto [lead, unit] = leading(divisor);
+  Polynomial quotient;
+  while (!dividend.is_zero()) {
+    auto [highest, coefficient] = leading(dividend);
+    std::optional<Monomial> others = cofactor(highest, lead);
+    if (!others || coefficient % unit != 0) return std::nullopt;
+    quotient += {*others, coefficient / unit};
+    dividend -= divisor * Polynomial(*others, coefficient / unit);
+  }
+  return quotient;
+}
+
 std::optional<Monomial> cofactor(const Monomial &whole, const Monomial &part) {
   if (!std::includes(whole.begin(), whole.end(), part.begin(), part.end())) return std::nullopt;
   Monomial others;

@@ -58,6 +58,7 @@ private:
   Terms terms_;
 };
 
+std::optional<Polynomial> exact_quotient(Polynomial dividend, const Polynomial &divisor);
 // What is left of `whole` without the factors of `part`, if it has them all.
 std::optional<Monomial> cofactor(const Monomial &whole, const Monomial &part);
 

@@ -33,6 +33,14 @@ int rank_of(const std::string &name, const ShapeHints &hints) {
   return rank == hints.ranks.end() ? 0 : rank->second;
 }
 
+// Whether a pair of constraints gives the counter one value, as at a border.
+bool is_pinned(const std::string &counter, const Polyhedron &domain) {
+  const std::vector<Affine> &all = domain.constraints();
+  return std::any_of(all.begin(), all.end(), [&](const Affine &constraint) {
+    return constraint.mentions(counter) && std::count(all.begin(), all.end(), -constraint) != 0;
+  });
+}
+
 class Recovery {
 public:
   Recovery(const std::vector<OffsetUse> &uses, const ShapeHints &hints)
@@ -47,6 +55,7 @@ public:
     take_shifts();
     take_elements();
     for (size_t inner = shape_.strides.size(); inner-- > 1;) move_into_rows(inner);
+    if (!hints_.base_is_fixed && !shape_.strides.empty()) separate_slabs();
     return shape_;
   }
 
@@ -227,20 +236,10 @@ private:
 
   // How many of the inner dimension's steps make one of the outer's.
   std::optional<Affine> row_length(size_t inner) const {
-    const Polynomial &outer = shape_.strides[inner - 1], &stride = shape_.strides[inner];
-    Monomial lead = leading(stride);
-    Polynomial left = outer, length;
-    while (!left.is_zero()) {
-      Monomial highest = leading(left);
-      std::optional<Monomial> others = cofactor(highest, lead);
-      if (!others || left.coefficient(highest) % stride.coefficient(lead) != 0) return std::nullopt;
-      Polynomial term(*others, left.coefficient(highest) / stride.coefficient(lead));
-      length += term;
-      left -= term * stride;
-    }
-    for (const std::string &name : length.symbols())
-      if (!bounding_.count(name)) return std::nullopt;
-    return length.affine();
+    std::optional<Polynomial> length =
+        exact_quotient(shape_.strides[inner - 1], shape_.strides[inner]);
+    auto is_foreign = [&](const std::string &name) { return !bounding_.count(name); };
+    return length && !length->mentions(is_foreign) ? length->affine() : std::nullopt;
   }
 
   void move_into_rows(size_t inner) {
@@ -256,6 +255,67 @@ private:
         if (rows == 0) break;
         subscripts[inner - 1] += rows;
         subscripts[inner] += *length * -rows;
+      }
+    }
+  }
+
+  bool is_always_before(size_t first, size_t second) const {
+    Affine::Substitution renamed;
+    for (const std::string &counter : uses_[second].counters)
+      renamed[counter] = Affine::symbol(counter + "'");
+    return (uses_[first].domain & uses_[second].domain.substituted(renamed))
+        .implies(shape_.places[second].subscripts[0].substituted(renamed) -
+                 shape_.places[first].subscripts[0] - 1);
+  }
+
+  bool is_apart(size_t a, size_t b) const {
+    return is_always_before(a, b) || is_always_before(b, a);
+  }
+
+  // In a[2][n], the loops over a[0] and a[1] may as well be over two arrays.
+  void separate_slabs() {
+    std::map<size_t, Affine> starts; // of the uses that sweep the outermost dimension
+    for (size_t use = 0; use < uses_.size(); ++use) {
+      Affine start = shape_.places[use].subscripts[0];
+      Polynomial sweep = counter_part(start, uses_[use]);
+      if (sweep.terms().size() != 1 || sweep.terms().begin()->second < 0) continue;
+      if (is_pinned(*sweep.symbols().begin(), uses_[use].domain)) continue;
+      for (const std::string &counter : uses_[use].counters) start = start.without(counter);
+      starts[use] = start;
+    }
+    auto is_far = [](const Affine &gap) {
+      return !gap.is_constant() || std::abs(gap.constant()) >= evident_row_length;
+    };
+    std::vector<Affine> tried;
+    std::vector<std::pair<std::vector<size_t>, Affine>> moves;
+    int64_t origin = INT64_MAX;
+    for (const auto &sweep : starts) origin = std::min(origin, std::abs(sweep.second.constant()));
+    for (const auto &candidate : starts) {
+      const Affine &start = candidate.second;
+      auto is_near = [&](const Affine &other) { return !is_far(other - start); };
+      if (std::any_of(tried.begin(), tried.end(), is_near)) continue;
+      tried.push_back(start);
+      std::vector<size_t> sweeps, slab, others;
+      for (const auto &[use, own] : starts)
+        if (!is_far(own - start)) sweeps.push_back(use);
+      for (size_t use = 0; use < uses_.size(); ++use) {
+        auto meets = [&](size_t sweep) { return !is_apart(use, sweep); };
+        bool is_in = starts.count(use) ? !is_far(starts.at(use) - start)
+                                       : std::any_of(sweeps.begin(), sweeps.end(), meets);
+        (is_in ? slab : others).push_back(use);
+      }
+      bool is_separate = sweeps.size() < starts.size();
+      for (size_t member : slab)
+        for (size_t other : others) is_separate = is_separate && is_apart(member, other);
+      if (!is_separate) continue;
+      Affine rows = start.linear_part();
+      if (is_far(start.constant())) rows += start.constant() - origin;
+      moves.emplace_back(slab, rows);
+    }
+    for (const auto &[slab, rows] : moves) {
+      for (size_t member : slab) {
+        shape_.places[member].shift += shape_.strides[0] * rows;
+        shape_.places[member].subscripts[0] += -rows;
       }
     }
   }

@@ -54,6 +54,7 @@ Expr Reader::converted(Type type, const Expr &value) {
 
 Expr Reader::compared(tree_code code, const Expr &a, const Expr &b) {
   bool is_equality = code == EQ_EXPR || code == NE_EXPR;
+  if (is_equality && is_allocation(a) && integer_value(b) == 0) return truth(code == NE_EXPR);
   Expr flag = a->op == Op::Convert && !a->type.is_float() ? a[0] : a;
   if (flag->type.kind == Type::Bool && is_equality &&
       (integer_value(b) == 0 || integer_value(b) == 1))

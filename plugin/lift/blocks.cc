@@ -22,6 +22,19 @@ std::vector<gphi *> value_phis(basic_block block) {
   return phis;
 }
 
+// Within one iteration of their loop.
+bool always_reaches(basic_block from, basic_block to) {
+  std::set<basic_block> seen{from, to};
+  for (std::vector<basic_block> open{from}; from != to && !open.empty();) {
+    basic_block block = open.back();
+    open.pop_back();
+    if (block->loop_father != to->loop_father || block == to->loop_father->latch) return false;
+    for (edge way : block->succs)
+      if (seen.insert(way->dest).second) open.push_back(way->dest);
+  }
+  return true;
+}
+
 bool is_inert(gimple *statement) {
   auto code = gimple_code(statement);
   return code == GIMPLE_DEBUG || code == GIMPLE_LABEL || code == GIMPLE_NOP ||
@@ -31,15 +44,15 @@ bool is_inert(gimple *statement) {
 } // namespace
 
 Reading read_loops(const std::vector<class loop *> &run) {
-  for (std::set<tree> in_memory;;) try {
-      return Reader(run, in_memory).read();
-    } catch (const Reader::NeedsMemory &need) {
-      in_memory.insert(need.variable);
+  for (Reader::Lessons lessons;;) try {
+      return Reader(run, lessons).read();
+    } catch (const Reader::Retry &) {
+      continue;
     }
 }
 
-Reader::Reader(const std::vector<class loop *> &run, const std::set<tree> &in_memory)
-    : source_(reading_.source), region_(reading_.region), in_memory_(in_memory) {
+Reader::Reader(const std::vector<class loop *> &run, Lessons &lessons)
+    : source_(reading_.source), region_(reading_.region), lessons_(lessons) {
   region_.loops = run;
   region_.entry = loop_preheader_edge(run.front());
   source_.where = where_ = expanded(location_of(run.front()));
@@ -68,6 +81,7 @@ Expr Reader::add(Step step, tree origin) {
 
 Reading Reader::read() {
   for (class loop *loop : region_.loops) survey(loop);
+  find_temporaries();
   Level top{loop_outer(region_.loops.front())};
   arrive(top, region_.entry, Paths::from_start());
   walk(top);
@@ -90,30 +104,29 @@ Reading Reader::read() {
   return std::move(reading_);
 }
 
-// Finds the temporaries, which must be known before their first use.
+// Finds what must be known before the walk.
 void Reader::survey(class loop *loop) {
   if (loop->num_nodes > most_blocks) throw too_large("basic blocks", most_blocks);
   for (basic_block block : body_of(loop))
     for (gimple_stmt_iterator at = gsi_start_bb(block); !gsi_end_p(at); gsi_next(&at)) {
       gimple *statement = gsi_stmt(at);
-      if (!is_gimple_assign(statement) || !gimple_store_p(statement)) continue;
-      tree target = gimple_assign_lhs(statement);
-      std::optional<Type> type = scalar_type(TREE_TYPE(target));
-      if (!gimple_clobber_p(statement)) {
-        if (type && !stored_type_ && type->kind != Type::Bool && !DECL_P(target))
-          stored_type_ = type;
-        continue;
-      }
-      if (!type || TREE_CODE(TREE_TYPE(target)) == COMPLEX_TYPE || !VAR_P(target) ||
-          !auto_var_in_fn_p(target, cfun->decl) || in_memory_.count(target))
-        continue;
-      auto is_it = [&](const Temporary &known) { return known.variable == target; };
-      auto known = std::find_if(temporaries_.begin(), temporaries_.end(), is_it);
-      if (known == temporaries_.end())
-        temporaries_.push_back({target, block->loop_father});
-      else if (flow_loop_nested_p(known->scope, block->loop_father))
-        known->scope = block->loop_father;
+      if (is_call_to(statement, BUILT_IN_REALLOC)) avoid_reallocation(loop, block);
+      if (is_gimple_assign(statement) && gimple_store_p(statement)) note_store(statement, block);
     }
+}
+
+// Fortran's a = b reallocates a if it is missing or has another shape. That is two nested tests
+// deep inside the code that sets up its descriptor.
+void Reader::avoid_reallocation(class loop *loop, basic_block block) {
+  auto dominator = [](basic_block below) { return get_immediate_dominator(CDI_DOMINATORS, below); };
+  class loop *home = block->loop_father;
+  for (int tests = 0; tests < 2 && block != home->header; ++tests) block = dominator(block);
+  while (block != home->header && always_reaches(dominator(block), block)) block = dominator(block);
+  if (block->loop_father != home || dominated_by_p(CDI_DOMINATORS, home->latch, block)) return;
+  for (basic_block other : body_of(loop))
+    if (other->loop_father == home &&
+        (dominated_by_p(CDI_DOMINATORS, other, block) || always_reaches(other, block)))
+      avoided_.insert(other);
 }
 
 // Takes the blocks in an order in which they may run; an inner loop counts as one block.
@@ -128,7 +141,8 @@ void Reader::walk(Level &level) {
       continue;
     }
     Paths paths;
-    for (edge way : block->preds) paths |= level.arrivals.at(way);
+    for (edge way : block->preds)
+      if (!avoided_.count(way->src)) paths |= level.arrivals.at(way);
     guard_ = paths.condition();
     read_phis(level, block);
     read_block(level, block, paths);
@@ -150,7 +164,8 @@ void Reader::arrive(Level &level, edge way, const Paths &paths) {
     refuse("control-flow", "a jump leaves more than one loop", "leave one loop at a time");
   level.arrivals[way] = paths;
   bool is_ready = !is_latch;
-  for (edge other : block->preds) is_ready &= starts_loop || level.arrivals.count(other) != 0;
+  for (edge other : block->preds)
+    is_ready &= starts_loop || level.arrivals.count(other) != 0 || avoided_.count(other->src) != 0;
   if (is_ready) level.ready.push_back(block);
 }
 
@@ -158,6 +173,7 @@ void Reader::read_phis(const Level &level, basic_block block) {
   for (gphi *phi : value_phis(block)) {
     std::vector<std::pair<Paths, Expr>> reals, imaginaries;
     for (edge way : block->preds) {
+      if (avoided_.count(way->src)) continue;
       Parts value = parts_of(PHI_ARG_DEF_FROM_EDGE(phi, way));
       reals.emplace_back(level.arrivals.at(way), value.real);
       if (value.imaginary) imaginaries.emplace_back(level.arrivals.at(way), value.imaginary);
@@ -189,9 +205,11 @@ void Reader::read_branch(Level &level, gcond *branch, const Paths &paths) {
   extract_true_false_edges_from_block(gimple_bb(branch), &ways[1], &ways[0]);
   for (int side : {0, 1}) {
     Expr avoids = side == 1 ? negated(test) : test;
-    if (is_failure(ways[side])) {
+    if (bool reallocates = avoided_.count(ways[side]->dest);
+        reallocates || is_failure(ways[side])) {
       region_.failures.insert(ways[side]);
-      add({Step::Check, bool_type, "a check in the loop passes", avoids});
+      add({Step::Check, bool_type,
+           reallocates ? "no array is reallocated" : "a check in the loop passes", avoids});
     } else if (loop_ != outside_loops && loop_exit_edge_p(level.loop, ways[side])) {
       Departure departure{ways[side], binary(Op::Or, negated(guard_), avoids), {}};
       for (const Temporary &temporary : temporaries_)
@@ -252,23 +270,13 @@ void Reader::read_loop(Level &outer, class loop *loop, const Paths &paths) {
                     imaginary ? add_carried(name + "_im", imaginary, NULL_TREE) : Expr()});
   }
   std::vector<Temporary> before = temporaries_;
-  std::map<size_t, Expr> carried_temporaries;
-  for (size_t place = 0; place < temporaries_.size(); ++place) {
-    Temporary &temporary = temporaries_[place];
-    if (!flow_loop_nested_p(temporary.scope, loop)) {
-      if (temporary.scope == loop) temporary.value = {};
-      continue;
-    }
-    Expr first =
-        temporary.value ? temporary.value : constant(type_of(TREE_TYPE(temporary.variable)), 0);
-    temporary.value = carried_temporaries[place] =
-        add_carried(source_name(temporary.variable), first, NULL_TREE);
-    temporary.born_under = {};
-  }
+  std::map<size_t, Expr> carried_temporaries = carry_temporaries(loop);
 
+  open_loops_.push_back(loop);
   Level level{loop};
   read_block(level, loop->header, Paths::from_start());
   walk(level);
+  open_loops_.pop_back();
   where_ = source_.place_of(index);
   if (!level.arrivals.count(loop_latch_edge(loop)))
     refuse("control-flow", "jumps form a cycle inside the loop");
@@ -311,18 +319,7 @@ void Reader::leave_loop(Level &outer, const Level &level, const Paths &paths, in
   }
   ways.push_back(onward);
 
-  for (size_t place = 0; place < temporaries_.size(); ++place) {
-    Temporary &temporary = temporaries_[place];
-    std::vector<std::pair<Paths, Expr>> values;
-    for (size_t exit = 0; exit < ways.size(); ++exit)
-      if (const Expr &value = level.departures[exit].temporaries[place])
-        values.emplace_back(ways[exit], after_loop(index, value, source_name(temporary.variable)));
-    if (values.empty()) continue;
-    if (loop_ == outside_loops) throw NeedsMemory{temporary.variable};
-    Expr last = Paths::merged(values);
-    if (!temporary.value) temporary.born_under = guard_;
-    temporary.value = temporary.value ? select(guard_, last, temporary.value) : last;
-  }
+  merge_temporaries(level, ways, index);
 
   if (level.loop != region_.loops.back()) {
     for (size_t exit = 0; exit < ways.size(); ++exit)
@@ -363,7 +360,7 @@ void Reader::find_results() {
   auto follows_exit = [&](use_operand_p use) {
     gimple *user = USE_STMT(use);
     basic_block block = gimple_bb(user);
-    if (is_gimple_debug(user) || blocks_.count(block)) return false;
+    if (is_gimple_debug(user) || blocks_.count(block) || avoided_.count(block)) return false;
     if (auto *phi = dyn_cast<gphi *>(user)) {
       edge way = gimple_phi_arg_edge(phi, PHI_ARG_INDEX_FROM_USE(use));
       if (region_.failures.count(way)) return false;

@@ -71,6 +71,11 @@ bool Reader::read_builtin(gcall *call) {
   Expr value;
   switch (DECL_FUNCTION_CODE(gimple_call_fndecl(call))) {
   case BUILT_IN_PREFETCH: return true;
+  case BUILT_IN_MALLOC:
+  case BUILT_IN_ALLOCA_WITH_ALIGN:
+  case BUILT_IN_STACK_SAVE: value = allocation(); break;
+  case BUILT_IN_FREE:
+  case BUILT_IN_STACK_RESTORE: return is_allocation(argument(0));
   case BUILT_IN_EXPECT:
   case BUILT_IN_EXPECT_WITH_PROBABILITY:
   case BUILT_IN_ASSUME_ALIGNED: value = argument(0); break;
@@ -100,6 +105,17 @@ bool Reader::read_builtin(gcall *call) {
   }
   if (result) define(result, {value});
   return true;
+}
+
+// Such as the temporary of a Fortran array assignment.
+Expr Reader::allocation() {
+  Step step{Step::Input, {Type::Pointer, size_type().bits}, result_name_};
+  step.allocated_in = loop_;
+  return add(step);
+}
+
+bool Reader::is_allocation(const Expr &pointer) const {
+  return pointer->op == Op::Symbol && source_.step_of(pointer).allocated_in.has_value();
 }
 
 void Reader::read_block_call(gcall *call) {

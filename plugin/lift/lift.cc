@@ -87,6 +87,9 @@ LiftedNest lift(const std::vector<class loop *> &run) {
   if (flag_trapv) refuse_trapping_data(model.nest);
 
   Region region = std::move(reading.region);
+  if (model.nest.early_exit && reading.skips_stores)
+    throw Refusal{"data-exit",
+                  "the loop may end early, and changes a variable whose address is taken"};
   if (model.nest.early_exit) region.exit = nullptr;
   for (const auto &[name, step] : model.inputs) region.inputs[name] = origins.trees.at(step);
   for (const auto &[name, origin] : model.outputs) {

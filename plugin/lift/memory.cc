@@ -4,36 +4,6 @@
 namespace looptile::lifting {
 namespace {
 
-constexpr size_t most_members = 16; // of a structure that is copied member by member
-
-struct Member {
-  int64_t offset;
-  tree type;
-};
-
-// False if the type is not a few scalars.
-bool collect_members(tree type, int64_t offset, std::vector<Member> &members) {
-  if (scalar_type(type)) {
-    members.push_back({offset, type});
-    return members.size() <= most_members;
-  }
-  int64_t size = int_size_in_bytes(type);
-  if (size < 0 || (AGGREGATE_TYPE_P(type) && TYPE_REVERSE_STORAGE_ORDER(type))) return false;
-  if (TREE_CODE(type) == ARRAY_TYPE) {
-    int64_t step = int_size_in_bytes(TREE_TYPE(type));
-    for (int64_t place = 0; place < size; place += step)
-      if (step <= 1 || !collect_members(TREE_TYPE(type), offset + place, members)) return false;
-    return true;
-  }
-  if (TREE_CODE(type) != RECORD_TYPE) return false;
-  for (tree field = TYPE_FIELDS(type); field; field = DECL_CHAIN(field))
-    if (TREE_CODE(field) == FIELD_DECL &&
-        (DECL_BIT_FIELD(field) || TREE_THIS_VOLATILE(field) ||
-         !collect_members(TREE_TYPE(field), offset + int_byte_position(field), members)))
-      return false;
-  return true;
-}
-
 // The selection at the root of an address, as its test and the two addresses.
 std::optional<std::array<Expr, 3>> alternatives(const Expr &address) {
   if (address->op == Op::Select) return std::array{address[0], address[1], address[2]};
@@ -42,11 +12,6 @@ std::optional<std::array<Expr, 3>> alternatives(const Expr &address) {
   if (found)
     for (size_t arm : {1, 2}) (*found)[arm] = offset((*found)[arm], address[1]);
   return found;
-}
-
-Type stored_type(tree type, Type in_register) {
-  if (in_register.kind != Type::Bool) return in_register;
-  return {Type::Unsigned, static_cast<int>(int_size_in_bytes(type)) * 8};
 }
 
 } // namespace
@@ -116,7 +81,7 @@ Expr Reader::address_of(tree reference, AccessFacts &facts) {
   }
   default: break;
   }
-  refuse("bit-field", "the loop uses the bit-field " + source_name(reference),
+  refuse("bit-field", "the loop uses a bit-field of " + source_name(whole),
          "make it a whole integer");
 }
 
@@ -159,11 +124,11 @@ Expr Reader::read_scalar(const Place &place, Type type) {
     guard_ = guard;
     return select(test, first, second);
   }
-  if (Temporary *temporary = temporary_at(place.address, type))
-    return temporary->value ? temporary->value : constant(type, 0);
+  if (Temporary *temporary = temporary_at(place.address, type)) return current_value(*temporary);
   Step step{Step::Read, type, source_name(place.origin), {}, place.address};
   step.access = place.facts;
   step.stride_of_dimension = descriptor_dimension(place.origin);
+  step.is_lower_bound = is_lower_bound(place.origin);
   return add(step, place.origin);
 }
 
@@ -176,44 +141,12 @@ void Reader::write_scalar(const Place &place, const Expr &value) {
     write_scalar({if_false, place.origin, place.facts}, value);
     guard_ = guard;
   } else if (Temporary *temporary = temporary_at(place.address, value->type)) {
-    if (!temporary->value) temporary->born_under = guard_;
-    temporary->value =
-        temporary->born_under == guard_ ? value : select(guard_, value, temporary->value);
+    assign(*temporary, value);
   } else {
     Step step{Step::Store, value->type, source_name(place.origin), value, place.address};
     step.access = place.facts;
     add(step, place.origin);
   }
-}
-
-Reader::Temporary *Reader::temporary_at(const Expr &address, Type type) {
-  for (Temporary &temporary : temporaries_)
-    if (objects_.count(temporary.variable) && objects_.at(temporary.variable) == address) {
-      if (type != type_of(TREE_TYPE(temporary.variable))) throw NeedsMemory{temporary.variable};
-      return &temporary;
-    }
-  return nullptr;
-}
-
-void Reader::end_lifetime(tree variable) {
-  for (Temporary &temporary : temporaries_)
-    if (temporary.variable == variable && (is_true(guard_) || guard_ == temporary.born_under))
-      temporary.value = {};
-}
-
-// An address that is left in the Source is used in some other way than to read or write the whole.
-void Reader::check_temporaries() const {
-  if (temporaries_.empty()) return;
-  std::vector<Expr> values = source_.results;
-  for (const Step &step : source_.steps)
-    values.insert(values.end(), {step.value, step.address, step.next, step.guard});
-  std::set<int> used;
-  for (const Expr &value : values)
-    for (int step : Source::steps_in(value)) used.insert(step);
-  for (const Temporary &temporary : temporaries_)
-    if (objects_.count(temporary.variable) &&
-        used.count(Source::number_of(objects_.at(temporary.variable))))
-      throw NeedsMemory{temporary.variable};
 }
 
 void Reader::copy_aggregate(tree target, tree value) {

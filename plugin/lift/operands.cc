@@ -48,6 +48,8 @@ bool is_index_arithmetic(gassign *assignment) {
 
 Type Reader::type_of(tree type) const {
   std::optional<Type> scalar = scalar_type(type);
+  if (!scalar && INTEGRAL_TYPE_P(type) && TYPE_PRECISION(type) < 64)
+    refuse("bit-field", "the loop uses a bit-field", "make it a whole integer");
   if (!scalar)
     refuse("type", "the loop computes in " + spelling_of_type(type),
            "use float, double, or integers of 8 to 64 bits");
@@ -120,6 +122,7 @@ Reader::Parts Reader::outer_value(tree name) {
 Expr Reader::input(tree value, Type type) {
   Step step{Step::Input, type, source_name(value)};
   step.stride_of_dimension = descriptor_dimension(value);
+  step.is_lower_bound = is_lower_bound(value);
   return add(step, value);
 }
 
@@ -151,7 +154,7 @@ Reader::Parts Reader::assigned_value(gassign *assignment) {
   tree type = TREE_TYPE(gimple_assign_lhs(assignment)), first = gimple_assign_rhs1(assignment);
   if (gimple_assign_single_p(assignment)) {
     if (handled_component_p(first) && is_gimple_val(TREE_OPERAND(first, 0)) &&
-        TREE_CODE(TREE_OPERAND(first, 0)) != STRING_CST)
+        !AGGREGATE_TYPE_P(TREE_TYPE(TREE_OPERAND(first, 0))))
       return computed(TREE_CODE(first), type, {TREE_OPERAND(first, 0)});
     return DECL_P(first) || REFERENCE_CLASS_P(first) ? read_memory(place_of(first), type)
                                                      : parts_of(first);

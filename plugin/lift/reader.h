@@ -11,7 +11,8 @@ namespace looptile::lifting {
 struct Reading {
   Source source;
   Origins origins;
-  Region region; // without inputs and outputs
+  Region region;             // without inputs and outputs
+  bool skips_stores = false; // to variables that only the loops themselves read
 };
 
 // Throws a Refusal.
@@ -19,12 +20,14 @@ Reading read_loops(const std::vector<class loop *> &run);
 
 class Reader {
 public:
-  // A temporary turns out to be needed in memory; reading must start again.
-  struct NeedsMemory {
-    tree variable;
+  // What earlier readings have found out about Temporaries. A reading that adds to it throws Retry.
+  struct Lessons {
+    std::set<tree> in_memory;
+    std::set<std::pair<tree, class loop *>> changed_in;
   };
+  struct Retry {};
 
-  Reader(const std::vector<class loop *> &run, const std::set<tree> &in_memory);
+  Reader(const std::vector<class loop *> &run, Lessons &lessons);
   Reading read();
 
 private:
@@ -37,11 +40,14 @@ private:
     int loop;
     int known_at; // the number of the next step
   };
-  // A scalar of one iteration that is in memory only since std::min or the like took its address.
+  // A scalar of a local variable that is in memory only since std::min, a lambda or the like took
+  // its address, and that nothing after the loops reads.
   struct Temporary {
     tree variable;
-    class loop *scope;
-    Expr value = {}; // null while it has none
+    int64_t offset;
+    Type type;
+    class loop *scope; // each iteration of which starts without it; or the loop around the region
+    Expr value = {};   // null while it has none
     Expr born_under = {};
   };
   struct Departure {
@@ -69,6 +75,7 @@ private:
 
   // blocks.cc
   void survey(class loop *loop);
+  void avoid_reallocation(class loop *loop, basic_block block);
   void walk(Level &level);
   void arrive(Level &level, edge way, const Paths &paths);
   void read_block(Level &level, basic_block block, const Paths &paths);
@@ -114,25 +121,37 @@ private:
   void write_memory(const Place &place, tree type, const Parts &value);
   Expr read_scalar(const Place &place, Type type);
   void write_scalar(const Place &place, const Expr &value);
-  Temporary *temporary_at(const Expr &address, Type type);
-  void end_lifetime(tree variable);
-  void check_temporaries() const;
   void copy_aggregate(tree target, tree value);
   void copy_block(const Place &to, const std::optional<Place> &from, const Expr &byte,
                   const Expr &length, tree type);
+
+  // temporaries.cc
+  void note_store(gimple *store, basic_block block);
+  void find_temporaries();
+  Temporary *temporary_at(const Expr &address, Type type);
+  Expr current_value(const Temporary &temporary);
+  void assign(Temporary &temporary, const Expr &value);
+  void end_lifetime(tree variable);
+  std::map<size_t, Expr> carry_temporaries(class loop *loop);
+  void merge_temporaries(const Level &level, const std::vector<Paths> &ways, int index);
+  void check_temporaries();
+  [[noreturn]] void leave_in_memory(tree variable);
 
   // calls.cc
   void read_call(gcall *call);
   bool read_builtin(gcall *call);
   void read_block_call(gcall *call);
   void read_function(gcall *call);
+  Expr allocation();
+  bool is_allocation(const Expr &pointer) const;
   bool reads_only_other_memory(gcall *call) const;
   void note_errno(gcall *call);
 
   Reading reading_;
   Source &source_;
   Region &region_;
-  const std::set<tree> &in_memory_;
+  Lessons &lessons_;
+  std::vector<class loop *> open_loops_;
   int loop_ = outside_loops;
   Expr guard_ = truth(true);
   Location where_;
@@ -143,7 +162,9 @@ private:
   std::set<basic_block> blocks_;
   std::map<tree, Expr> objects_; // their addresses
   std::map<std::pair<int, Expr>, Expr> finals_;
+  std::vector<std::pair<tree, class loop *>> stored_variables_; // with their scopes, where known
   std::vector<Temporary> temporaries_;
+  std::set<basic_block> avoided_; // blocks that the entry makes sure do not run
   std::vector<gimple *> writers_;
   std::vector<gcall *> pure_calls_;
   std::optional<Type> stored_type_; // the first that the loops store, for memset and memcpy

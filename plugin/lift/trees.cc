@@ -3,6 +3,7 @@
 namespace looptile::lifting {
 namespace {
 
+constexpr size_t most_members = 16;
 constexpr int farthest_name = 8; // definitions to follow in search of a name
 
 std::string users_name(tree identifier) {
@@ -96,6 +97,44 @@ std::optional<int> descriptor_dimension(tree value) {
       !tree_fits_shwi_p(TREE_OPERAND(dimension, 1)))
     return std::nullopt;
   return static_cast<int>(tree_to_shwi(TREE_OPERAND(dimension, 1)));
+}
+
+bool is_lower_bound(tree value) {
+  if (TREE_CODE(value) == SSA_NAME && gimple_assign_load_p(SSA_NAME_DEF_STMT(value)))
+    value = gimple_assign_rhs1(SSA_NAME_DEF_STMT(value));
+  return is_field_named(value, "lbound");
+}
+
+bool collect_members(tree type, int64_t offset, std::vector<Member> &members) {
+  if (scalar_type(type)) {
+    members.push_back({offset, type});
+    return members.size() <= most_members;
+  }
+  int64_t size = int_size_in_bytes(type);
+  if (size < 0 || (AGGREGATE_TYPE_P(type) && TYPE_REVERSE_STORAGE_ORDER(type))) return false;
+  if (TREE_CODE(type) == ARRAY_TYPE) {
+    int64_t step = int_size_in_bytes(TREE_TYPE(type));
+    for (int64_t place = 0; place < size; place += step)
+      if (step <= 1 || !collect_members(TREE_TYPE(type), offset + place, members)) return false;
+    return true;
+  }
+  if (TREE_CODE(type) != RECORD_TYPE) return false;
+  for (tree field = TYPE_FIELDS(type); field; field = DECL_CHAIN(field))
+    if (TREE_CODE(field) == FIELD_DECL &&
+        (DECL_BIT_FIELD(field) || TREE_THIS_VOLATILE(field) ||
+         !collect_members(TREE_TYPE(field), offset + int_byte_position(field), members)))
+      return false;
+  return true;
+}
+
+Type stored_type(tree type, Type in_register) {
+  if (in_register.kind != Type::Bool) return in_register;
+  return {Type::Unsigned, static_cast<int>(int_size_in_bytes(type)) * 8};
+}
+
+bool is_call_to(gimple *statement, built_in_function function) {
+  tree callee = is_gimple_call(statement) ? gimple_call_fndecl(statement) : NULL_TREE;
+  return callee && fndecl_built_in_p(callee, function);
 }
 
 std::vector<edge> ordinary_exits(class loop *loop) {

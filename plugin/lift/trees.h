@@ -16,6 +16,20 @@ std::string source_name(tree value);
 // For the stride in a Fortran array descriptor, its dimension.
 std::optional<int> descriptor_dimension(tree value);
 
+bool is_lower_bound(tree value);
+
+struct Member {
+  int64_t offset;
+  tree type;
+};
+// Appends the scalars of a type; false unless there are only a few.
+bool collect_members(tree type, int64_t offset, std::vector<Member> &members);
+// In memory, a Bool is an integer.
+Type stored_type(tree type, Type in_register);
+
+// Whatever the types of its arguments, which Fortran does not always get right.
+bool is_call_to(gimple *statement, built_in_function function);
+
 // Whether the edge leads only to a call that never returns, such as a failed assertion.
 bool is_failure(edge way);
 // The exits from the loop's own blocks, less the failures.

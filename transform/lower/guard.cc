@@ -1,5 +1,6 @@
 #include "transform/lower/guard.h"
 
+#include "analysis/every.h"
 #include "transform/lower/guard/gather.h"
 #include "transform/lower/guard/rows.h"
 
@@ -144,10 +145,15 @@ private:
 
 void lower_entry(const Nest &nest, CodeBuilder &code) {
   for (const EntryStep &step : nest.entry)
-    if (step.name.empty())
-      code.require(step.value, step.reason);
-    else
+    if (!step.name.empty()) {
       code.assign(symbol(step.value->type, step.name), step.value);
+    } else if (is_for_every_row(step.value)) {
+      code.assign(each_row(), index_constant(0));
+      code.count_up(each_row(), binary(Op::Sub, step.value[1], index_constant(1)), 1,
+                    [&] { code.require(step.value[2], step.reason); });
+    } else {
+      code.require(step.value, step.reason);
+    }
 }
 
 void require_no_overlap(const Nest &nest, CodeBuilder &code) { OverlapGuard(nest, code).run(); }
