@@ -45,7 +45,12 @@ CORE_LIBRARIES := -lisl -lgmpxx -lgmp
 .PHONY: all clean
 all: $(BUILD)/looptile.so
 
-$(BUILD)/looptile.so: $(PLUGIN_OBJECTS) $(CORE_OBJECTS)
+# With weak references to GCC, the wrong version can load the plugin far enough to be told so.
+$(BUILD)/plugin.o: $(PLUGIN_OBJECTS)
+	$(CXX) -r -nostdlib -o $@.strong $^
+	objcopy --wildcard --weaken-symbol='!*looptile*' --weaken-symbol='*' $@.strong $@
+
+$(BUILD)/looptile.so: $(BUILD)/plugin.o $(CORE_OBJECTS)
 	$(CXX) -shared $(LDFLAGS) -o $@ $^ $(CORE_LIBRARIES)
 
 # Changes with the compiler, so that `make GCC=...` rebuilds what depends on its headers.
