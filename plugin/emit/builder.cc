@@ -112,16 +112,17 @@ void Builder::assembly(const char *text, const char *constraint, tree operand,
   append(statement);
 }
 
-tree Builder::hidden_zero() {
-  if (hidden_zero_) return hidden_zero_;
-  hidden_zero_ = make_ssa_name(integer_type_node);
-  gasm *statement = gimple_build_asm_vec("", asm_operand("0", integer_zero_node),
-                                         asm_operand("=r", hidden_zero_), nullptr, nullptr);
-  SSA_NAME_DEF_STMT(hidden_zero_) = statement;
-  gimple_set_location(statement, location_);
-  gimple_stmt_iterator first = gsi_after_labels(start_);
-  gsi_insert_before(&first, statement, GSI_NEW_STMT);
-  return hidden_zero_;
+tree Builder::pure_assembly(const char *text, const char *constraint, tree type,
+                            const std::vector<AsmOperand> &inputs) {
+  vec<tree, va_gc> *list = nullptr;
+  for (const AsmOperand &input : inputs)
+    vec_safe_push(list, asm_operand(input.constraint, input.value)->last());
+  tree result = make_ssa_name(type);
+  gasm *statement =
+      gimple_build_asm_vec(text, list, asm_operand(constraint, result), nullptr, nullptr);
+  SSA_NAME_DEF_STMT(result) = statement;
+  append(statement);
+  return result;
 }
 
 basic_block Builder::new_block() {

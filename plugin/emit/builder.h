@@ -5,7 +5,18 @@
 
 namespace looptile {
 
+#ifdef TARGET_AVX512F
+inline constexpr bool is_x86 = true;
+#else
+inline constexpr bool is_x86 = false;
+#endif
+
 using Trees = std::vector<tree>;
+
+struct AsmOperand {
+  const char *constraint;
+  tree value;
+};
 
 class Builder {
 public:
@@ -29,8 +40,9 @@ public:
   // A volatile asm with at most one operand, whose constraint starts with '=' if it is an output.
   void assembly(const char *text, const char *constraint = nullptr, tree operand = NULL_TREE,
                 bool clobbers_memory = false);
-  // An int that is 0, though no later pass can tell.
-  tree hidden_zero();
+  // An asm that only computes its result, operand 0, from `inputs`.
+  tree pure_assembly(const char *text, const char *constraint, tree type,
+                     const std::vector<AsmOperand> &inputs);
 
   basic_block block() const { return block_; }
   basic_block new_block();
@@ -51,7 +63,6 @@ private:
   location_t location_;
   int vector_bytes_;
   basic_block start_ = block_;
-  tree hidden_zero_ = NULL_TREE;
 };
 
 // A PHI at the block that both edges enter, unless the values are the same.

@@ -70,6 +70,16 @@ Value Evaluator::fma(const Expr &node) {
   return fused_multiply_add(out_, values, negated[0] != negated[1], negated[2]);
 }
 
+Value Evaluator::select(const Expr &node) {
+  if (auto op = extremum_of(node)) return arithmetic(out_, *op, {value(node[1]), value(node[2])});
+  const Value &condition = value(node[0]);
+  const Value &otherwise = value(node[2]);
+  const Expr &chosen = node[1];
+  if (chosen->op != Op::Load || chosen[1] != node[0] || node->type.kind == Type::Bool)
+    return select_value(out_, condition, value(chosen), otherwise);
+  return load_value(out_, node->type, address(chosen[0]), condition, otherwise);
+}
+
 Value Evaluator::dot_product(const Value &sum, const Expr &node) {
   std::vector<Value> factors = operands(node);
   return add_dot_product(out_, sum, factors[0], factors[1]);
@@ -85,9 +95,7 @@ Value Evaluator::compute(const Expr &node) {
     Address from = address(node[0]);
     return load_value(out_, type, from, mask(node[1]));
   }
-  case Op::Select:
-    if (auto op = extremum_of(node)) return arithmetic(out_, *op, {value(node[1]), value(node[2])});
-    break;
+  case Op::Select: return select(node);
   case Op::Add:
     if (node[1]->op != Op::DotProduct) break;
     return dot_product(value(node[0]), node[1]);
@@ -105,7 +113,6 @@ Value Evaluator::compute(const Expr &node) {
   case Op::Equal:
   case Op::NotEqual:
   case Op::Unordered: return compare(out_, node->op, in[0], in[1]);
-  case Op::Select: return select_value(out_, in[0], in[1], in[2]);
   case Op::Convert: return convert_value(out_, type, in[0]);
   case Op::Reinterpret: return reinterpret_value(out_, type, in[0]);
   case Op::Call: return call_by_lane(out_, type, callees_.at(node->name), in);

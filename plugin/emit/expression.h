@@ -20,6 +20,7 @@ public:
 
 private:
   Value compute(const Expr &node);
+  Value select(const Expr &node);
   Value fma(const Expr &node);
   Value dot_product(const Value &sum, const Expr &node);
   std::vector<Value> operands(const Expr &node);

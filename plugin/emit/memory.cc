@@ -32,32 +32,48 @@ Trees masked_arguments(Builder &out, Address at, tree mask) {
 
 Type as_bytes(Type type) { return with_kind(type, Type::Unsigned); }
 
+// An AVX-512 load under a mask register. GCC's own merges into an undefined register, which is then
+// live all through the function; and if it learns the mask, it may load every lane and blend.
+tree load_under_mask_register(Builder &out, Type type, tree memory, tree mask, tree otherwise) {
+  std::string name = !type.is_float()  ? "vmovdqu" + std::to_string(type.bits)
+                     : type.bits == 32 ? "vmovups"
+                                       : "vmovupd";
+  std::string target = otherwise ? "%0%{%2%}" : "%0%{%2%}%{z%}";
+  std::string text = name + "\t{%1, " + target + "|" + target + ", %1}";
+  std::vector<AsmOperand> inputs{{"m", memory}, {"Yk", mask}};
+  if (otherwise) inputs.push_back({"0", otherwise});
+  return out.pure_assembly(text.c_str(), "=v", TYPE_MAIN_VARIANT(TREE_TYPE(memory)), inputs);
+}
+
+// `otherwise` is null for zeros.
+tree load_masked_part(Builder &out, Type type, int lanes, Address at, tree mask, tree otherwise) {
+  tree part = gcc_type(type, lanes);
+  tree rest = otherwise ? otherwise : build_zero_cst(part);
+  if (lanes == 1)
+    return out.only_if(
+        mask, profile_probability::even(), [&] { return out.read(reference(part, at)); }, rest);
+  if (is_x86 && !VECTOR_MODE_P(TYPE_MODE(TREE_TYPE(mask))))
+    return load_under_mask_register(out, type, reference(part, at), mask, otherwise);
+  tree loaded = out.call(IFN_MASK_LOAD, part, masked_arguments(out, at, mask));
+  // AVX's loads clear the other lanes.
+  return is_x86 && !otherwise ? loaded : out.op(VEC_COND_EXPR, part, mask, loaded, rest);
+}
+
 } // namespace
 
-Value load_value(Builder &out, Type type, Address from, const std::optional<Value> &mask) {
+Value load_value(Builder &out, Type type, Address from, const std::optional<Value> &mask,
+                 const std::optional<Value> &otherwise) {
   if (type.kind == Type::Bool)
     return compare(out, Op::NotEqual, load_value(out, as_bytes(type), from, mask),
                    splat(out, as_bytes(type), int64_t{0}));
   int lanes = mask ? widest_masked(out, type, IFN_MASK_LOAD) : widest_part(out, type);
-  tree part = gcc_type(type, lanes);
-  tree zero = build_zero_cst(part);
   Trees masks = mask ? masks_of(out, *mask, type, lanes) : Trees(type.lanes / lanes);
+  Trees others = otherwise ? parts_of(out, *otherwise, lanes) : Trees(masks.size());
   Value result{type, {}};
-  for (tree on : masks) {
-    Address at = part_address(from, type, lanes * static_cast<int>(result.parts.size()));
-    auto read = [&] { return out.read(reference(part, at)); };
-    if (!on) {
-      result.parts.push_back(read());
-    } else if (lanes == 1) {
-      result.parts.push_back(out.only_if(on, profile_probability::even(), read, zero));
-    } else {
-      // Under a mask register whose value it knows, GCC may load every lane and then blend.
-      on = disguised(out, on, type);
-      tree loaded = out.call(IFN_MASK_LOAD, part, masked_arguments(out, at, on));
-      // AVX's loads clear the other lanes; those under a mask register leave them.
-      bool clears = VECTOR_MODE_P(TYPE_MODE(TREE_TYPE(on)));
-      result.parts.push_back(clears ? loaded : out.op(VEC_COND_EXPR, part, on, loaded, zero));
-    }
+  for (size_t k = 0; k < masks.size(); ++k) {
+    Address at = part_address(from, type, lanes * static_cast<int>(k));
+    result.parts.push_back(mask ? load_masked_part(out, type, lanes, at, masks[k], others[k])
+                                : out.read(reference(gcc_type(type, lanes), at)));
   }
   return result;
 }

@@ -44,8 +44,9 @@ struct Address {
   tree pointer;
   int64_t offset = 0;
 };
-// Without a mask, every lane is on.
-Value load_value(Builder &out, Type type, Address from, const std::optional<Value> &mask);
+// Without a mask, every lane is on. A lane that is off gives that of `otherwise`, or 0.
+Value load_value(Builder &out, Type type, Address from, const std::optional<Value> &mask,
+                 const std::optional<Value> &otherwise = std::nullopt);
 void store_value(Builder &out, Address to, const Value &value, const std::optional<Value> &mask);
 
 } // namespace looptile

@@ -47,6 +47,12 @@ Trees integers_to_masks(Builder &out, const Value &integers, int lanes) {
   return masks;
 }
 
+// The same mask. If it is in a mask register, later passes cannot tell where it came from.
+tree disguised(Builder &out, tree mask) {
+  if (is_lane_sized(TREE_TYPE(mask)) || !is_x86) return mask;
+  return out.pure_assembly("", "=k", TREE_TYPE(mask), {{"0", mask}});
+}
+
 // The lane width at which a Bool that no comparison made fills one register.
 int usual_mask_bits(const Builder &out, int lanes) {
   return std::clamp(out.vector_bytes() * 8 / lanes, 8, word_bits);
@@ -127,22 +133,13 @@ Value integers_to_mask(Builder &out, const Value &integers) {
           integers_to_masks(out, integers, widest_part(out, integers.type)), integers.type.bits};
 }
 
-tree disguised(Builder &out, tree mask, Type selected) {
-  tree type = TREE_TYPE(mask);
-  if (is_lane_sized(type)) return mask;
-  Type integers{Type::Signed, selected.bits,
-                static_cast<int>(TYPE_VECTOR_SUBPARTS(type).to_constant())};
-  Value zeros = splat(out, integers, out.cast(gcc_type(integers), out.hidden_zero()));
-  return out.op(BIT_IOR_EXPR, type, mask, integers_to_mask(out, zeros).parts[0]);
-}
-
 Trees masks_of(Builder &out, const Value &condition, Type selected, int lanes) {
   if (condition.part_lanes() == lanes &&
       types_compatible_p(mask_type(selected, lanes), TREE_TYPE(condition.parts[0]))) {
     Trees masks = condition.parts;
     // GCC 12 goes lane by lane if it sees a comparison of one width select lanes of another.
     if (lanes > 1 && selected.bits != condition.mask_bits)
-      for (tree &mask : masks) mask = disguised(out, mask, selected);
+      for (tree &mask : masks) mask = disguised(out, mask);
     return masks;
   }
   int bits = lanes == 1 ? condition.mask_bits : selected.bits;

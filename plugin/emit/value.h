@@ -40,9 +40,6 @@ Trees masks_of(Builder &out, const Value &condition, Type selected, int lanes);
 // A Bool as Signed lanes of `bits` bits that are all ones or all zeros, and back.
 Value mask_to_integers(Builder &out, const Value &condition, int bits);
 Value integers_to_mask(Builder &out, const Value &integers);
-// The same mask for lanes of `selected`. If it is in a mask register, later passes cannot tell
-// where it came from.
-tree disguised(Builder &out, tree mask, Type selected);
 // A scalar truth value: whether any lane is true.
 tree any_lane(Builder &out, const Value &condition);
 

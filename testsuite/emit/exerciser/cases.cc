@@ -170,6 +170,7 @@ private:
     Expr byte_mask = less({Type::Unsigned, 8, type.lanes});
     for (const Expr &mask : {less(type), byte_mask}) {
       check("masked load", load(type, input_address(type, 2), mask));
+      check("load or else", select(mask, load(type, input_address(type, 2), mask), input(type, 1)));
       check("masked store", input(type, 2), mask);
     }
     Expr stored = slot();
