@@ -260,7 +260,7 @@ private:
     auto packed = presence_.packed.find(member.text);
     if (packed != presence_.packed.end() && packed->second) return {wide, 0, 0, 1};
     // At any alignment, a share of the vectors cross a line.
-    wide += lanes * group.bytes / machine_.caches.front().line * 0.75;
+    wide += lanes * group.bytes / machine_.caches.front().line * 1.25;
     double stride = spacing_of(group, *vector_).value_or(1e9) / group.bytes;
     bool is_masked = stores ? shape_.is_masked : !is_true(member.cell[0]);
     if (is_masked && (stride != 1 || !machine_.has_masks)) return {lanes, 0, 2 * lanes, 5 * lanes};

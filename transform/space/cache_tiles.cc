@@ -33,7 +33,8 @@ public:
         if (swaps) std::swap(ordered.tile[0], ordered.tile[1]);
         if (!add(ordered.steps()) || !zone_.space->allows("cache-tiling") || zone_.is_minor())
           continue;
-        kernel.inner.empty() ? add_streaming(ordered) : add_accumulating(ordered);
+        if (!kernel.inner.empty()) add_accumulating(ordered);
+        if (kernel.inner.empty() && !zone_.is_in_strips) add_streaming(ordered);
       }
     }
     return std::move(found_);
