@@ -117,16 +117,25 @@ Range hull_of(const Scope &scope, const std::string &variable, const std::string
                  [&](const Piece &piece) { return std::vector{piece.axes.at(axis)}; });
 }
 
-std::optional<Polyhedron> core_of(const Scope &scope, const Range &hull, const std::string &axis,
-                                  int64_t width) {
+std::vector<Polyhedron> cores_of(const Scope &scope, const Range &hull, const std::string &axis,
+                                 int64_t width) {
   std::vector<const Piece *> by_weight;
   for (const Piece &piece : scope.pieces) by_weight.push_back(&piece);
   std::stable_sort(by_weight.begin(), by_weight.end(),
                    [](const Piece *a, const Piece *b) { return a->open.size() > b->open.size(); });
 
   Polyhedron inside = scope.known & hull.facts;
-  Affine::Substitution last{{hull.variable, Affine::symbol(hull.variable) + (width - 1)}};
-  std::optional<Polyhedron> core;
+  Affine here = Affine::symbol(hull.variable);
+  auto spans = [&](const Polyhedron &tests, int64_t count) {
+    Polyhedron points = tests & inside;
+    return !(points & points.substituted({{hull.variable, here + (count - 1)}})).is_empty();
+  };
+  auto precedes = [&](const Polyhedron &early, const Polyhedron &late) {
+    Affine there = Affine::symbol("#");
+    return (early & inside & (late & inside).substituted({{hull.variable, there}}))
+        .implies(there - here - 1);
+  };
+  std::vector<Polyhedron> cores;
   for (const Piece *piece : by_weight) {
     Polyhedron shadow = shadow_of(scope, *piece, hull.variable, piece->axes.at(axis), false);
     // What holds or fails for the whole loop is left to the piece's own test.
@@ -134,12 +143,24 @@ std::optional<Polyhedron> core_of(const Scope &scope, const Range &hull, const s
     for (const Affine &constraint : shadow.constraints())
       if (constraint.mentions(hull.variable) || !scope.is_uniform({constraint}))
         varying.add(constraint);
-    Polyhedron narrower = core.value_or(Polyhedron()) & scope.for_whole_tile(varying);
-    Polyhedron points = narrower & inside;
-    if (!(points & points.substituted(last)).is_empty()) core = narrower;
+    Polyhedron own = scope.for_whole_tile(varying);
+    auto shared = std::find_if(cores.begin(), cores.end(),
+                               [&](const Polyhedron &core) { return spans(core & own, width); });
+    if (shared != cores.end()) {
+      *shared &= own;
+    } else if (cores.empty()) {
+      if (spans(own, width)) cores.push_back(own);
+    } else if (constexpr int64_t long_row = 64;
+               cores.size() == 1 && scope.edge_depth == 0 &&
+               piece->open.size() == by_weight.front()->open.size() && spans(own, long_row)) {
+      if (precedes(cores[0], own))
+        cores.push_back(own);
+      else if (precedes(own, cores[0]))
+        cores.insert(cores.begin(), own);
+    }
   }
-  if (core) core = core->given(inside);
-  return core;
+  for (Polyhedron &core : cores) core = core.given(inside);
+  return cores;
 }
 
 } // namespace looptile

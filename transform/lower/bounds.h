@@ -25,9 +25,10 @@ Range hull_of(const Scope &scope, const std::string &variable,
 Range hull_of(const Scope &scope, const std::string &variable, const std::string &axis);
 
 // What the hull's variable must meet for the weightiest pieces to cover the whole register tile, at
-// `width` values in a row; nothing if they never do. It is the universe if they always do.
-std::optional<Polyhedron> core_of(const Scope &scope, const Range &hull, const std::string &axis,
-                                  int64_t width);
+// `width` values in a row; the universe if they always do. Where two such pieces share the axis
+// between them, as the triangles of a matrix do, there are two cores, the lower first.
+std::vector<Polyhedron> cores_of(const Scope &scope, const Range &hull, const std::string &axis,
+                                 int64_t width);
 
 Expr holds(const Polyhedron &condition);
 // The affine form that an index expression spells, if any.

@@ -117,39 +117,57 @@ void StepLowering::lower_loop(const Step &step, Scope scope, const Arrays &fresh
     return lower_core(step, std::move(scope), hull, fresh);
 
   int64_t worthwhile = std::min(constant_count(hull).value_or(2), std::max<int64_t>(step.lanes, 2));
-  std::optional<Polyhedron> tests =
-      core_of(scope, hull, step.axis, std::max<int64_t>(worthwhile, 1));
-  if (!tests && step.width() == 1) tests = core_of(scope, hull, step.axis, 1);
-  if (tests && tests->is_universe()) return lower_core(step, std::move(scope), hull, fresh);
-
+  std::vector<Polyhedron> cores =
+      cores_of(scope, hull, step.axis, std::max<int64_t>(worthwhile, 1));
+  if (cores.empty() && step.width() == 1) cores = cores_of(scope, hull, step.axis, 1);
+  if (cores.size() == 1 && cores[0].is_universe())
+    return lower_core(step, std::move(scope), hull, fresh);
   if_then(is_not_empty(hull), [&] {
     scope.known &= hull.facts.shadow({variable});
-    Expr low = code_.variable("edge_lo", hull.low), high = code_.variable("edge_hi", hull.high);
-    Affine edge_low = Affine::symbol(low->name), edge_high = Affine::symbol(high->name);
-    if (!tests) return lower_edge(step, scope, edge_low, edge_high);
+    lower_cores_and_edges(step, scope, hull, cores);
+  });
+}
 
-    Range inner = range_of(*tests, variable);
-    Range core{variable, (hull.facts & *tests).given(scope.known),
+// One copy of the edge's code serves before, between and after the cores.
+void StepLowering::lower_cores_and_edges(const Step &step, const Scope &scope, const Range &hull,
+                                         const std::vector<Polyhedron> &cores) {
+  Expr low = code_.variable("edge_lo", hull.low), last = code_.variable("last", hull.high);
+  if (cores.empty())
+    return lower_edge(step, scope, Affine::symbol(low->name), Affine::symbol(last->name));
+
+  std::vector<Range> ranges;
+  std::vector<Expr> is_due;
+  for (const Polyhedron &tests : cores) {
+    Range inner = range_of(tests, hull.variable);
+    Range core{hull.variable, (hull.facts & tests).given(scope.known),
                code_.variable("core_lo", inner.low ? binary(Op::Max, low, inner.low) : low),
-               code_.variable("core_hi", inner.high ? binary(Op::Min, high, inner.high) : high),
+               code_.variable("core_hi", inner.high ? binary(Op::Min, last, inner.high) : last),
                inner.is_entered};
-    Expr has_core = code_.variable("has_core", is_not_empty(core));
-    code_.assign(high, select(has_core, plus(core.low, -1), high));
-    // One copy of the edge's code serves both sides.
-    Expr more = code_.variable("more", truth(true));
-    writer_.values().forget();
-    code_.while_loop(more, [&] {
-      if_then(binary(Op::LessEqual, low, high),
-              [&] { lower_edge(step, scope, edge_low, edge_high); });
-      code_.assign(more, has_core);
-      if_then(has_core, [&] {
-        core.is_entered = truth(true);
-        lower_core(step, scope, core, {});
-        code_.assign(low, plus(core.high, 1));
-        code_.assign(high, hull.high);
-        code_.assign(has_core, truth(false));
-      });
+    is_due.push_back(code_.variable("is_due", is_not_empty(core)));
+    core.is_entered = truth(true);
+    ranges.push_back(std::move(core));
+  }
+  std::function<void(size_t)> run_next_core = [&](size_t next) {
+    if (next == ranges.size()) return code_.assign(low, plus(last, 1));
+    if_then(
+        is_due[next],
+        [&] {
+          lower_core(step, scope, ranges[next], {});
+          code_.assign(low, plus(ranges[next].high, 1));
+          code_.assign(is_due[next], truth(false));
+        },
+        [&] { run_next_core(next + 1); });
+  };
+  writer_.values().forget();
+  code_.while_loop(binary(Op::LessEqual, low, last), [&] {
+    Expr high = last;
+    for (size_t next = ranges.size(); next-- > 0;)
+      high = select(is_due[next], plus(ranges[next].low, -1), high);
+    high = code_.variable("edge_hi", high);
+    if_then(binary(Op::LessEqual, low, high), [&] {
+      lower_edge(step, scope, Affine::symbol(low->name), Affine::symbol(high->name));
     });
+    run_next_core(0);
   });
 }
 

@@ -37,6 +37,8 @@ private:
   void lower_tile(const Step &step, Scope scope);
   void lower_loop(const Step &step, Scope scope, const Arrays &fresh);
   bool lower_part_by_part(const Step &step, const Scope &scope);
+  void lower_cores_and_edges(const Step &step, const Scope &scope, const Range &hull,
+                             const std::vector<Polyhedron> &cores);
   void lower_edge(const Step &step, Scope scope, const Affine &low, const Affine &high);
   void lower_core(const Step &step, Scope scope, const Range &range, const Arrays &fresh);
   void lower_strips(const Step &step, const Scope &scope, const Range &range, const Expr &last);

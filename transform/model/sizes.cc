@@ -52,9 +52,12 @@ void SizeGuess::read_roles(const Nest &nest, const Statement &statement) {
                                 [&](auto &counter) { return constraint.mentions(counter); });
     if (bounded == counters.rend()) continue;
     bool is_time = *bounded == counters.front() && counts_steps(nest, statement);
-    Role role = sliding.count(*bounded) ? sliding.size() > 1 ? Role::Window : Role::Filter
-                : is_time               ? Role::Steps
-                                        : Role::Size;
+    bool is_slanted = std::any_of(std::next(bounded), counters.rend(),
+                                  [&](auto &counter) { return constraint.mentions(counter); });
+    bool is_filter = sliding.count(*bounded) && (!is_slanted || sliding.size() > 1);
+    Role role = is_filter ? sliding.size() > 1 ? Role::Window : Role::Filter
+                : is_time ? Role::Steps
+                          : Role::Size;
     for (const auto &[name, factor] : constraint.terms())
       if (factor > 0 && roles_.count(name)) roles_[name] = std::max(roles_[name], role);
   }

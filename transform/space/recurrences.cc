@@ -7,13 +7,30 @@
 namespace looptile {
 namespace {
 
-// The output axis is at least `gap` beyond the sum's in every instance.
+// `sign` times the output axis is at least `gap` beyond the sum's in every instance.
 struct Recurrence {
   std::string output, sum;
-  int64_t gap;
+  int64_t sign, gap;
 };
 
 Affine axis(const std::string &name) { return Affine::symbol(name); }
+
+// The least gap of the statements that run the sum's loop.
+std::optional<int64_t> gap_of(const Frame &frame, const std::string &output, int64_t sign,
+                              const std::string &sum) {
+  constexpr int64_t widest_gap = 4;
+  const Zone &zone = frame.zone;
+  std::optional<int64_t> least;
+  for (int number : zone.statements()) {
+    const Statement &statement = zone.nest().statements[number];
+    if (statement.loops.size() < frame.statement().loops.size()) continue;
+    std::optional<int64_t> gap = statement.domain.minimum(
+        zone.order.coordinate(number, output) * sign - zone.order.coordinate(number, sum));
+    if (!gap || std::abs(*gap) > widest_gap) return std::nullopt;
+    least = std::min(least.value_or(*gap), *gap);
+  }
+  return least;
+}
 
 std::vector<Recurrence> recurrences_of(const Frame &frame, const Arranger &arranger) {
   const Expr &target = frame.statement().target;
@@ -21,23 +38,22 @@ std::vector<Recurrence> recurrences_of(const Frame &frame, const Arranger &arran
                           [&](auto &a) { return !frame.moves(target, a); });
   std::vector<Recurrence> found;
   if (sum == frame.axes.end() || !arranger.may_tile(*sum)) return found;
-  const Ordering &order = frame.zone.order;
   for (const std::string &output : frame.axes) {
-    if (!frame.moves(target, output) || !arranger.may_tile(output) ||
-        !may_point(arranger.directions(), arranger.index_of(output), Direction::Forward))
+    auto points = [&](Direction::Sign sign) {
+      return may_point(arranger.directions(), arranger.index_of(output), sign);
+    };
+    if (!frame.moves(target, output) || points(Direction::Forward) == points(Direction::Backward))
       continue;
-    constexpr int64_t widest_gap = 4;
-    std::optional<int64_t> gap = frame.statement().domain.minimum(
-        order.coordinate(frame.main, output) - order.coordinate(frame.main, *sum));
-    if (gap && std::abs(*gap) <= widest_gap) found.push_back({output, *sum, *gap});
+    int64_t sign = points(Direction::Forward) ? 1 : -1;
+    if (auto gap = gap_of(frame, output, sign, *sum)) found.push_back({output, *sum, sign, *gap});
   }
   // The axis nearest to the sum's comes first: past its block, the others may be free too.
-  std::stable_sort(found.begin(), found.end(), [&](auto &a, auto &b) {
-    return !frame.statement().domain.implies(order.coordinate(frame.main, a.output) -
-                                             order.coordinate(frame.main, b.output)) &&
-           frame.statement().domain.implies(order.coordinate(frame.main, b.output) -
-                                            order.coordinate(frame.main, a.output));
-  });
+  auto is_at_most = [&](const Recurrence &a, const Recurrence &b) {
+    const Ordering &order = frame.zone.order;
+    return frame.statement().domain.implies(order.coordinate(frame.main, b.output) * b.sign -
+                                            order.coordinate(frame.main, a.output) * a.sign);
+  };
+  if (found.size() == 2 && is_at_most(found[1], found[0])) std::swap(found[0], found[1]);
   return found;
 }
 
@@ -59,8 +75,9 @@ Candidates split(const Zone &zone, const Polyhedron &condition,
   return both;
 }
 
-bool waits_along(const Zone &zone, const std::string &output) {
-  return may_point(directions_of(zone, {output}), 0, Direction::Forward);
+bool waits_along(const Zone &zone, const Recurrence &r) {
+  return may_point(directions_of(zone, {r.output}), 0,
+                   r.sign > 0 ? Direction::Forward : Direction::Backward);
 }
 
 Candidates split_beyond_tile(const Zone &zone, const std::vector<Recurrence> &recurrences,
@@ -68,9 +85,9 @@ Candidates split_beyond_tile(const Zone &zone, const std::vector<Recurrence> &re
   if (next == recurrences.size()) return search(zone);
   auto rest = [&](const Zone &branch) { return split_beyond_tile(branch, recurrences, next + 1); };
   const Recurrence &r = recurrences[next];
-  if (!waits_along(zone, r.output)) return rest(zone);
-  return split(zone, {axis(high_end(r.sum)) - axis(r.output) + std::max<int64_t>(r.gap - 1, 0)},
-               rest);
+  if (!waits_along(zone, r)) return rest(zone);
+  return split(
+      zone, {axis(high_end(r.sum)) - axis(r.output) * r.sign + (r.gap == 0 ? 0 : r.gap - 1)}, rest);
 }
 
 } // namespace

@@ -189,18 +189,24 @@ private:
            zone_.fixed.size();
   }
 
-  // Statements of one loop that never run in the same iteration gain nothing from sharing it.
+  // Statements that never run in the same iteration gain nothing from sharing their loops.
   bool are_cases(const std::set<int> &first, const std::set<int> &second) const {
     const Statement &a = zone_.nest().statements[zone_.site.only(first).heaviest()];
     const Statement &b = zone_.nest().statements[zone_.site.only(second).heaviest()];
-    return a.loops == b.loops && (a.domain & b.domain).is_empty();
+    if (a.loops.size() != b.loops.size() || a.target->access.array != b.target->access.array)
+      return false;
+    Affine::Substitution as_first;
+    for (size_t depth = 0; depth < a.loops.size(); depth++)
+      as_first[zone_.nest().loops[b.loops[depth]].counter] =
+          Affine::symbol(zone_.nest().loops[a.loops[depth]].counter);
+    return (a.domain & b.domain.substituted(as_first)).is_empty();
   }
 
   bool join_last(bool is_one_loop) {
     Cluster &first = clusters_[clusters_.size() - 2], &second = clusters_.back();
     if (is_one_loop != share_loop(first.statements, second.statements) ||
-        (is_one_loop ? are_cases(first.statements, second.statements)
-                     : !share_data(first.statements, second.statements)))
+        are_cases(first.statements, second.statements) ||
+        (!is_one_loop && !share_data(first.statements, second.statements)))
       return false;
     Cluster joint{first.statements, {}};
     joint.statements.insert(second.statements.begin(), second.statements.end());
