@@ -1,4 +1,5 @@
-// Vector conversions go in steps that targets have: between lanes of one width, or twice or half it.
+// Vector conversions go in steps that targets have: between lanes of one width, or twice or half
+// it.
 #include "plugin/emit/operations.h"
 
 namespace looptile {
@@ -48,6 +49,9 @@ private:
 
   // One instruction a part, such as pmovzxbd, if it takes as many lanes as both types allow.
   std::optional<Value> directly() {
+    // GCC 12 takes a vector's length for its precision, and so drops a narrowing of floats that a
+    // widening follows.
+    if (to_.is_float() && from_.is_float() && to_.bits < from_.bits) return std::nullopt;
     int lanes = std::min(widest_part(out_, to_), widest_part(out_, from_));
     if (!is_native(out_, to_, lanes) || !is_native(out_, from_, lanes)) return std::nullopt;
     tree part = gcc_type(to_, lanes);
@@ -77,8 +81,8 @@ private:
     return std::nullopt;
   }
 
-  // The lanes of an operand of `code`, which takes whole registers: at most `wanted`, unless that is
-  // less than the smallest register. 0 without such an instruction.
+  // The lanes of an operand of `code`, which takes whole registers: at most `wanted`, unless that
+  // is less than the smallest register. 0 without such an instruction.
   int operand_lanes(tree_code code, int wanted) const {
     int least = 16 / from_.bytes();
     for (int lanes = std::max(wanted, least); lanes >= least; lanes /= 2) {
@@ -153,8 +157,8 @@ Value reinterpret_value(Builder &out, Type type, const Value &value) {
   if (type.bits == value.type.bits && !type.is_float() && !value.type.is_float())
     return convert_value(out, type, value);
   // Parts of one size in bits, each at least a lane of both types.
-  int bits = std::min(widest_part(out, type) * type.bits,
-                      widest_part(out, value.type) * value.type.bits);
+  int bits =
+      std::min(widest_part(out, type) * type.bits, widest_part(out, value.type) * value.type.bits);
   bits = std::max({bits, type.bits, value.type.bits});
   Value result{type, parts_of(out, value, bits / value.type.bits)};
   for (tree &part : result.parts) part = out.view(gcc_type(type, bits / type.bits), part);
