@@ -93,7 +93,6 @@ void mark_as_scheduled(class loop *loop) {
   loop->unroll = 1;
   loop->finite_p = true;
   loop->warned_aggressive_loop_optimizations = true;
-  cfun->has_unroll = true;
 }
 
 } // namespace
