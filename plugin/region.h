@@ -13,7 +13,7 @@ struct Region {
   // The one edge out of the last loop. With an EarlyExit it is null, and the new code rejoins on
   // `entry`.
   edge exit = nullptr;
-  // The other edges out, to failed assertions and the like. The entry steps rule them out.
+  // The other edges out, which the new code never takes: failed assertions, or twins of `exit`.
   std::set<edge> failures;
   // The GIMPLE value, available on `entry`, of each Symbol that no entry step defines.
   std::map<std::string, tree> inputs;

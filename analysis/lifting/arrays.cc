@@ -56,6 +56,7 @@ public:
     for (size_t index = 0; index < nest_.statements.size(); ++index)
       for (const Expr &cell : cells_in(nest_.statements[index]))
         if (!reference_of(cell).scalar) add_use(index, cell);
+    refuse_changing_tables();
     rank_parameters();
     version_strides();
     version_lower_bounds();
@@ -131,7 +132,8 @@ private:
     int64_t origin = use.levels.size() == 1 ? step_of(cell).access.origin : 0;
     use.levels[0].bytes -= origin;
     auto is_home = [&](const Group &group) {
-      return group.base == base && group.shift == origin &&
+      return !step_of(cell).access.is_promoted && !step_of(group.uses[0].cell).access.is_promoted &&
+             group.base == base && group.shift == origin &&
              group.uses[0].levels.size() == use.levels.size();
     };
     auto home = std::find_if(groups_.begin(), groups_.end(), is_home);
@@ -143,6 +145,18 @@ private:
     std::vector<OffsetUse> offsets;
     for (const Use &use : group.uses) offsets.push_back(use.levels[level]);
     return offsets;
+  }
+
+  void refuse_changing_tables() const {
+    for (const Group &table : groups_)
+      for (const Group &other : groups_)
+        for (const Use &use : other.uses)
+          if (use.is_write && other.base == table.base &&
+              use.levels.size() < table.uses[0].levels.size() &&
+              use.cell->type.kind == Type::Pointer)
+            refuse(table.uses[0].cell, "pointer",
+                   "is reached through a pointer that the loop changes",
+                   "swap local copies of the pointers");
   }
 
   // C writes the outer stride first; Fortran's descriptors say which is which.

@@ -16,6 +16,7 @@ struct Choices {
   std::map<int, int> periods; // loops modelled as unrolled
   std::set<int> counted;      // loops that count from 0, whatever the source's counter does
   std::set<int> kept;         // steps whose values go to a scalar, rather than into their users
+  std::set<int> undelayed;    // Carried steps that hang on too many earlier iterations
   std::set<int> recomputed;   // Stores whose cells cannot stand for their values
   bool leaves_early = false;  // the outermost loop has an EarlyExit
 };
@@ -60,7 +61,11 @@ public:
   const std::optional<Induction> &induction(int carried);
   // The values that a Carried step takes in turn, for ever; empty if it is not like that.
   const std::vector<Expr> &cycle(int carried);
-  bool needs_scalar(int carried) { return !induction(carried) && cycle(carried).empty(); }
+  // Whether a Carried value is just what counters were an iteration ago, as in `previous = i`.
+  bool is_delayed(int carried);
+  bool needs_scalar(int carried) {
+    return !induction(carried) && cycle(carried).empty() && !is_delayed(carried);
+  }
   // The Carried step that is the loop's counter or its negation, unless the loop counts from 0.
   std::optional<int> source_counter(int loop);
   // Whether a Final follows from the number of iterations alone.
@@ -147,6 +152,7 @@ private:
   std::unique_ptr<Evaluator> at_entry_;
   std::map<int, std::optional<Induction>> inductions_;
   std::map<int, std::vector<Expr>> cycles_;
+  std::map<int, bool> delayed_;
   std::map<Expr, Fixity> fixities_;
   std::map<int, Expr> entry_symbols_;
   std::map<int, std::set<Expr>> store_roots_;

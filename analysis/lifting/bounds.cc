@@ -26,6 +26,8 @@ std::string culprit_of(Attempt &attempt, const Expr &test) {
   for (int number : Source::steps_in(test)) {
     const Step &step = attempt.source.steps[number];
     bool is_counter = step.kind == Step::Carried && !attempt.needs_scalar(number);
+    if (std::string first = is_counter ? culprit_of(attempt, step.value) : ""; !first.empty())
+      return first;
     if (!is_counter && attempt.fixity(attempt.source.value_of(number)) == Fixity::Varying)
       return step.name.empty() ? "data" : step.name;
   }
@@ -121,6 +123,7 @@ Iteration Evaluator::iteration(int loop) {
   Affine position = Affine::symbol(found.probe);
   Evaluator inside(attempt_, Polyhedron(piece_).add(position - found.start), positions_);
   inside.positions_[loop] = position;
+  inside.recalling_ = recalling_;
   const std::vector<int> &exits = source_.loops[loop].exits;
   for (int exit : exits) {
     found.stays.emplace_back();
@@ -164,6 +167,7 @@ void Evaluator::collect_bounds(const Expr &condition, bool wanted, Iteration &fo
     if (!attempt_.choices.leaves_early || loop != 0) throw;
     obligations_.resize(obligations);
     forms_.clear();
+    values_.clear();
     found.stays.back().resize(bounds);
   }
 }

@@ -82,9 +82,13 @@ private:
   Expr carried_value(int carried);
   Expr unknown(int step);
   Expr comparison_value(const Expr &source);
+  void version_steps(const Polynomial &value);
   bool decide_comparison(const Expr &source);
   Expr rebuilt(const Expr &source);
   Expr current_in_cycle(int carried);
+  // Runs `work` on the expression that a delayed value had, in the iteration that computed it.
+  void recall(int carried, const std::function<void(Evaluator &, const Expr &)> &work);
+  void refuse_to_recall_data() const;
   // Runs `work` as at the end of a loop.
   void after(int loop, const std::function<void(Evaluator &)> &work);
 
@@ -121,6 +125,7 @@ private:
   Polyhedron piece_;
   Positions positions_;
   Mode mode_;
+  std::set<int> recalling_; // the delayed values that this evaluation is for
   std::map<Expr, Expr> values_;
   std::map<Expr, Form> forms_;
   std::map<Expr, Expr> zero_unless_; // operations that give 0 where this mask is off

@@ -135,12 +135,20 @@ Form Evaluator::step_form(int number) {
   if (step.kind != Step::Carried) return opaque(itself);
   if (mode_ == FirstIteration) return form(step.value);
   if (!positions_.count(step.loop) || attempt_.needs_scalar(number)) return opaque(itself);
-  if (!attempt_.induction(number)) return form(current_in_cycle(number));
+  if (!attempt_.induction(number)) {
+    if (!attempt_.cycle(number).empty()) return form(current_in_cycle(number));
+    Form earlier;
+    recall(number, [&](Evaluator &then, const Expr &source) { earlier = then.form(source); });
+    return earlier;
+  }
 
   const Induction &induction = *attempt_.induction(number);
   Form first = form(step.value);
   Affine count = positions_.at(step.loop) - start(step.loop);
-  return {first.value + induction.step * count, induction.is_exact && first.is_exact};
+  bool is_counter = attempt_.source_counter(step.loop) == number;
+  return {is_counter ? induction.step * positions_.at(step.loop)
+                     : first.value + induction.step * count,
+          induction.is_exact && first.is_exact};
 }
 
 // A parameter, a base pointer, or data.

@@ -91,14 +91,16 @@ bool Attempt::is_never_overwritten(int read) {
 Expr Attempt::hoisted(int read) {
   auto [known, is_new] = entry_symbols_.try_emplace(read);
   const Step &step = source.steps[read];
-  if (!is_new || fixity(step.address) == Fixity::Varying || !is_never_overwritten(read))
+  if (!is_new || fixity(step.address) == Fixity::Varying ||
+      !(step.access.is_promoted || is_never_overwritten(read)))
     return known->second;
   try {
     Expr address = at_entry().pointer_at(at_entry().form(step.address).value);
     if (!address) return {};
     bool is_safe = step.access.cannot_trap || unconditional_loads_.count(load(step.type, address));
     std::optional<std::vector<Polyhedron>> where =
-        is_safe ? std::vector{Polyhedron()} : where_run(read);
+        is_safe ? std::vector{Polyhedron()}
+                : where_run(step.access.is_promoted ? step.witness : read);
     if (where) known->second = hoist(read, address, *where);
   } catch (const NotAffine &) { // the address needs an operation that may not run
     return {};
@@ -110,7 +112,7 @@ Expr Attempt::hoist(int read, const Expr &address, const std::vector<Polyhedron>
   const Step &step = source.steps[read];
   Expr plain = load(step.type, address);
   if (unconditional_loads_.count(plain)) return unconditional_loads_.at(plain);
-  if (!step.access.cannot_trap && !may_move_to_entry(read)) return {};
+  if (!step.access.cannot_trap && !may_move_to_entry(std::max(read, step.witness))) return {};
   bool is_exact = step.loop == outside_loops || is_true(step.guard) ||
                   read > source.loops[step.loop].exits.back();
   // `where_read` covers one copy of an unrolled body, but the value will serve them all.
@@ -127,7 +129,7 @@ Expr Attempt::hoist(int read, const Expr &address, const std::vector<Polyhedron>
   Expr value = entry.define(step.name, load(step.type, address, runs));
   if (is_true(runs)) unconditional_loads_[plain] = value;
   step_of_symbol.emplace(value->name, read);
-  hoisted_loads.emplace_back(read, address);
+  if (!step.access.is_promoted) hoisted_loads.emplace_back(read, address);
   return value;
 }
 

@@ -85,6 +85,25 @@ const std::vector<Expr> &Attempt::cycle(int carried) {
   return known->second;
 }
 
+bool Attempt::is_delayed(int carried) {
+  auto [known, is_new] = delayed_.try_emplace(carried, false);
+  const Step &itself = source.steps[carried];
+  if (!is_new || itself.type.is_float() || choices.undelayed.count(carried)) return known->second;
+  // An inner loop that runs at all overwrites a delayed value, so its first value does not count.
+  std::function<bool(const Expr &)> follows_counters = [&](const Expr &value) {
+    std::vector<int> numbers = Source::steps_in(value);
+    return std::all_of(numbers.begin(), numbers.end(), [&](int number) {
+      const Step &step = source.steps[number];
+      if (step.kind == Step::Final) return follows_counters(step.value);
+      if (step.kind != Step::Carried) return fixity(source.value_of(number)) == Fixity::Fixed;
+      if (induction(number)) return follows_counters(step.value);
+      return step.loop != itself.loop && source.is_inside(step.loop, itself.loop) &&
+             is_delayed(number);
+    });
+  };
+  return known->second = follows_counters(itself.next);
+}
+
 std::optional<int> Attempt::source_counter(int loop) {
   if (choices.counted.count(loop) || period(loop) > 1 || (choices.leaves_early && loop == 0))
     return std::nullopt;

@@ -17,6 +17,7 @@ struct AccessFacts {
   std::set<int64_t> row_bytes = {};
   int64_t origin = 0;       // where the indexed array starts in the structure that holds it
   bool cannot_trap = false; // it may be read even where the original would not
+  bool is_promoted = false; // of a scalar that is read before the loops and stored after them
   bool is_moved = false;    // read by memmove, which reads everything before it writes
 };
 
@@ -31,6 +32,7 @@ struct Step {
     Loop,      // the loop `inner`
     Exit,      // the loop ends unless `value`
     Check,     // the program fails unless `value`
+    Witness,   // the loops stand for the source only if this runs at least once
   };
   Kind kind;
   Type type = {};
@@ -46,6 +48,7 @@ struct Step {
   AccessFacts access = {};
   // For the stride of a Fortran array, its dimension, from 0.
   std::optional<int> stride_of_dimension = {};
+  int witness = 0;             // of a promoted Read: where the source stores to it
   bool is_lower_bound = false; // of a Fortran array
   // For an Input that is really fresh memory, the loop each of whose iterations allocates it.
   std::optional<int> allocated_in = {};

@@ -135,6 +135,7 @@ private:
     case Step::Loop: return walk_loop(step.inner);
     case Step::Exit: return walk_exit(number);
     case Step::Check: return attempt_.settle_check(number);
+    case Step::Witness: return attempt_.require_reached(number);
     default: return;
     }
   }

@@ -49,10 +49,11 @@ Expr Evaluator::value(const Expr &source) {
 Expr Evaluator::find_value(const Expr &source) {
   if (mode_ == AtEntry)
     return source->op == Op::Symbol ? step_value(Source::number_of(source)) : rebuilt(source);
-  if (attempt_.stored_as.count(source) && mode_ == InLoops)
+  bool is_now = mode_ == InLoops && recalling_.empty();
+  if (attempt_.stored_as.count(source) && is_now)
     return scalar_cell(attempt_.stored_as.at(source), source->type);
 
-  if (attempt_.stored_by.count(source) && mode_ == InLoops) {
+  if (attempt_.stored_by.count(source) && is_now) {
     int store = attempt_.stored_by.at(source);
     if (positions_.count(source_.steps[store].loop) || source_.steps[store].loop == outside_loops)
       return memory_cell(store, mask(store));
@@ -94,7 +95,22 @@ Expr Evaluator::comparison_value(const Expr &source) {
   } catch (const NotAffine &) {
     obligations_.resize(obligations);
     forms_.clear();
+    values_.clear();
     return plain;
+  }
+}
+
+// In a padding test such as x * stride + k < width, the likely stride is 1.
+void Evaluator::version_steps(const Polynomial &value) {
+  Polynomial open = attempt_.entry.versioned(value);
+  if (open.mentions(Attempt::is_data) || open.mentions(Attempt::is_pointer)) return;
+  for (const auto &[factors, coefficient] : open.terms()) {
+    if (factors.size() != 2 ||
+        attempt_.is_counter(*factors.begin()) == attempt_.is_counter(*factors.rbegin()))
+      continue;
+    const std::string &step =
+        attempt_.is_counter(*factors.begin()) ? *factors.rbegin() : *factors.begin();
+    if (!piece_.symbols().count(step)) attempt_.entry.require_value(step, 1);
   }
 }
 
@@ -107,6 +123,7 @@ bool Evaluator::decide_comparison(const Expr &source) {
   for (size_t side : {0, 1}) {
     if (source[side]->type.kind != Type::Unsigned) break;
     Form operand = form(source[side]);
+    version_steps(operand.value);
     if (operand.is_exact || !has_counters(operand.value) || decide(affine(operand.value))) continue;
     int64_t half = int64_t{1} << std::min(source[side]->type.bits - 1, 62);
     Polynomial other = exact(source[1 - side]);
@@ -117,7 +134,9 @@ bool Evaluator::decide_comparison(const Expr &source) {
     }
     return side == 1;
   }
-  return decide(affine(slack(source, true)));
+  Polynomial holds = slack(source, true);
+  version_steps(holds);
+  return decide(affine(holds));
 }
 
 Expr Evaluator::step_value(int number) {
@@ -144,6 +163,7 @@ Expr Evaluator::unknown(int step) {
 }
 
 Expr Evaluator::scalar_cell(const Reference &scalar, Type type) {
+  refuse_to_recall_data();
   return cell(type, {attempt_.reference(scalar), {}});
 }
 
@@ -179,6 +199,7 @@ Expr Evaluator::read_value(int read) {
 }
 
 Expr Evaluator::memory_cell(int step, const Expr &mask) {
+  refuse_to_recall_data();
   const Step &access = source_.steps[step];
   Reference place{step, attempt_.read_times[step], source_.loops_around(access.loop).size()};
   place.bytes = form(access.address).value;
@@ -237,7 +258,12 @@ Expr Evaluator::carried_value(int carried) {
   const Step &step = source_.steps[carried];
   if (mode_ == FirstIteration) return value(step.value);
   if (!positions_.count(step.loop) || attempt_.needs_scalar(carried)) return unknown(carried);
-  if (!attempt_.induction(carried)) return value(current_in_cycle(carried));
+  if (!attempt_.induction(carried)) {
+    if (!attempt_.cycle(carried).empty()) return value(current_in_cycle(carried));
+    Expr earlier;
+    recall(carried, [&](Evaluator &then, const Expr &source) { earlier = then.value(source); });
+    return earlier;
+  }
 
   const Polynomial &stride = attempt_.induction(carried)->step;
   const Affine &position = positions_.at(step.loop);
@@ -259,9 +285,34 @@ Expr Evaluator::current_in_cycle(int carried) {
   return cycle[index];
 }
 
+// Cells no longer hold what they did an iteration ago.
+void Evaluator::refuse_to_recall_data() const {
+  if (recalling_.empty()) return;
+  attempt_.choices.undelayed.insert(recalling_.begin(), recalling_.end());
+  throw Retry{};
+}
+
+void Evaluator::recall(int carried, const std::function<void(Evaluator &, const Expr &)> &work) {
+  const Step &step = source_.steps[carried];
+  Affine position = positions_.at(step.loop);
+  if (recalling_.count(carried) || Polynomial(position).mentions(is_probe)) {
+    attempt_.choices.undelayed.insert(carried);
+    throw Retry{};
+  }
+  if (!assume(position - start(step.loop) - 1)) return work(*this, step.value);
+  Evaluator then(attempt_, piece_, {}, mode_);
+  for (int outer : source_.loops_around(step.loop))
+    if (positions_.count(outer)) then.positions_[outer] = positions_.at(outer);
+  then.positions_[step.loop] = position - 1;
+  then.recalling_ = recalling_;
+  then.recalling_.insert(carried);
+  work(then, step.next);
+  obligations_.insert(obligations_.end(), then.obligations_.begin(), then.obligations_.end());
+}
+
 void Evaluator::after(int loop, const std::function<void(Evaluator &)> &work) {
   Evaluator end(attempt_, piece_, positions_, mode_);
-  end.positions_.erase(loop);
+  end.recalling_ = recalling_;
   end.positions_[loop] = last_position(loop);
   work(end);
   obligations_.insert(obligations_.end(), end.obligations_.begin(), end.obligations_.end());

@@ -43,8 +43,8 @@ bool is_inert(gimple *statement) {
 
 } // namespace
 
-Reading read_loops(const std::vector<class loop *> &run) {
-  for (Reader::Lessons lessons;;) try {
+Reading read_loops(const std::vector<class loop *> &run, bool promotes) {
+  for (Reader::Lessons lessons{promotes};;) try {
       return Reader(run, lessons).read();
     } catch (const Reader::Retry &) {
       continue;
@@ -86,9 +86,13 @@ Reading Reader::read() {
   arrive(top, region_.entry, Paths::from_start());
   walk(top);
   if (top.departures.empty()) refuse("control-flow", "the loops do not follow one another");
-  source_.has_one_way_out = top.departures.size() == 1;
+  std::vector<edge> exits;
+  for (const Departure &departure : top.departures) exits.push_back(departure.way);
+  source_.has_one_way_out = are_interchangeable(exits);
   if (source_.has_one_way_out) {
-    region_.exit = top.departures[0].way;
+    region_.exit = exits[0];
+    region_.failures.insert(exits.begin() + 1, exits.end());
+    store_promoted();
     find_results();
   } else if (region_.loops.size() > 1 || !region_.loops[0]->inner) {
     where_ = source_.where;

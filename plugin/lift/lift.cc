@@ -20,7 +20,7 @@ bool might_be_modelled(basic_block block) {
 // The sibling that always runs next.
 class loop *loop_after(class loop *loop) {
   std::vector<edge> exits = lifting::ordinary_exits(loop);
-  if (exits.size() != 1) return nullptr;
+  if (!lifting::are_interchangeable(exits)) return nullptr;
   class loop *parent = loop_outer(loop), *next = nullptr;
   std::set<basic_block> seen;
   for (std::vector<basic_block> open{exits[0]->dest}; !open.empty();) {
@@ -37,7 +37,7 @@ class loop *loop_after(class loop *loop) {
         if (!lifting::is_failure(way)) open.push_back(way->dest);
     }
   }
-  return next && next != loop && dominated_by_p(CDI_DOMINATORS, next->header, exits[0]->dest)
+  return next && next != loop && dominated_by_p(CDI_DOMINATORS, next->header, loop->header)
              ? next
              : nullptr;
 }
@@ -53,6 +53,26 @@ void refuse_trapping_data(const Nest &nest) {
           throw Refusal{"trapv", "signed arithmetic on data may trap", "compile without -ftrapv",
                         statement.where};
       });
+}
+
+LiftedNest modelled(lifting::Reading reading) {
+  using namespace lifting;
+  const Origins &origins = reading.origins;
+  Model model = build_model(reading.source, GccOracle(reading.region, origins));
+  if (flag_trapv) refuse_trapping_data(model.nest);
+
+  Region region = std::move(reading.region);
+  if (model.nest.early_exit && reading.skips_stores)
+    throw Refusal{"data-exit",
+                  "the loop may end early, and changes a variable whose address is taken"};
+  if (model.nest.early_exit) region.exit = nullptr;
+  for (const auto &[name, step] : model.inputs) region.inputs[name] = origins.trees.at(step);
+  for (const auto &[name, origin] : model.outputs) {
+    if (!region.exit && !origins.trees.count(origin))
+      throw Refusal{"data-exit", "the loop may end early, and carries a complex scalar"};
+    region.outputs[name] = region.exit ? origins.results[origin] : origins.trees.at(origin);
+  }
+  return {std::move(region), std::move(model.nest)};
 }
 
 } // namespace
@@ -80,24 +100,14 @@ std::vector<std::vector<class loop *>> runs_of_loops(class loop *parent) {
 }
 
 LiftedNest lift(const std::vector<class loop *> &run) {
-  using namespace lifting;
-  Reading reading = read_loops(run);
-  const Origins &origins = reading.origins;
-  Model model = build_model(reading.source, GccOracle(reading.region, origins));
-  if (flag_trapv) refuse_trapping_data(model.nest);
-
-  Region region = std::move(reading.region);
-  if (model.nest.early_exit && reading.skips_stores)
-    throw Refusal{"data-exit",
-                  "the loop may end early, and changes a variable whose address is taken"};
-  if (model.nest.early_exit) region.exit = nullptr;
-  for (const auto &[name, step] : model.inputs) region.inputs[name] = origins.trees.at(step);
-  for (const auto &[name, origin] : model.outputs) {
-    if (!region.exit && !origins.trees.count(origin))
-      throw Refusal{"data-exit", "the loop may end early, and carries a complex scalar"};
-    region.outputs[name] = region.exit ? origins.results[origin] : origins.trees.at(origin);
+  lifting::Reading reading = lifting::read_loops(run, false);
+  if (!reading.could_promote) return modelled(std::move(reading));
+  try {
+    return modelled(std::move(reading));
+  } catch (const Refusal &refusal) {
+    if (refusal.name != "data-exit" && refusal.name != "pointer") throw;
+    return modelled(lifting::read_loops(run, true));
   }
-  return {std::move(region), std::move(model.nest)};
 }
 
 } // namespace looptile

@@ -11,19 +11,22 @@ namespace looptile::lifting {
 struct Reading {
   Source source;
   Origins origins;
-  Region region;             // without inputs and outputs
+  Region region; // without inputs and outputs
+  bool could_promote = false;
   bool skips_stores = false; // to variables that only the loops themselves read
 };
 
-// Throws a Refusal.
-Reading read_loops(const std::vector<class loop *> &run);
+// Throws a Refusal. With `promotes`, counters and pointers that the loops keep in memory are read
+// before them and stored after them.
+Reading read_loops(const std::vector<class loop *> &run, bool promotes);
 
 class Reader {
 public:
   // What earlier readings have found out about Temporaries. A reading that adds to it throws Retry.
   struct Lessons {
-    std::set<tree> in_memory;
-    std::set<std::pair<tree, class loop *>> changed_in;
+    bool promotes = false;
+    std::set<tree> in_memory = {};
+    std::set<std::pair<tree, class loop *>> changed_in = {};
   };
   struct Retry {};
 
@@ -49,6 +52,10 @@ private:
     class loop *scope; // each iteration of which starts without it; or the loop around the region
     Expr value = {};   // null while it has none
     Expr born_under = {};
+    // If promoted: a reference to it, the root of its address, and the step that reads it first.
+    tree reference = NULL_TREE;
+    Expr root = {};
+    int first_read = 0;
   };
   struct Departure {
     edge way;
@@ -128,6 +135,8 @@ private:
   // temporaries.cc
   void note_store(gimple *store, basic_block block);
   void find_temporaries();
+  void promote(tree reference);
+  void store_promoted();
   Temporary *temporary_at(const Expr &address, Type type);
   Expr current_value(const Temporary &temporary);
   void assign(Temporary &temporary, const Expr &value);
@@ -163,6 +172,7 @@ private:
   std::map<tree, Expr> objects_; // their addresses
   std::map<std::pair<int, Expr>, Expr> finals_;
   std::vector<std::pair<tree, class loop *>> stored_variables_; // with their scopes, where known
+  std::vector<tree> fixed_targets_; // integers and pointers stored at unchanging addresses
   std::vector<Temporary> temporaries_;
   std::set<basic_block> avoided_; // blocks that the entry makes sure do not run
   std::vector<gimple *> writers_;

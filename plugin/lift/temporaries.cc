@@ -35,6 +35,28 @@ bool is_read_only_within(tree variable, const std::vector<class loop *> &loops) 
   return true;
 }
 
+bool has_fixed_address(tree reference, const std::vector<class loop *> &loops) {
+  if (TREE_CODE(TREE_TYPE(reference)) == COMPLEX_TYPE || TREE_THIS_VOLATILE(reference))
+    return false;
+  while (TREE_CODE(reference) == COMPONENT_REF && !DECL_BIT_FIELD(TREE_OPERAND(reference, 1)) &&
+         !TREE_OPERAND(reference, 2))
+    reference = TREE_OPERAND(reference, 0);
+  if (TREE_CODE(reference) != MEM_REF) return DECL_P(reference);
+  tree pointer = TREE_OPERAND(reference, 0);
+  if (TREE_CODE(pointer) != SSA_NAME) return TREE_CODE(pointer) == ADDR_EXPR;
+  basic_block defined = gimple_bb(SSA_NAME_DEF_STMT(pointer));
+  return !defined || (defined != loops.front()->header &&
+                      dominated_by_p(CDI_DOMINATORS, loops.front()->header, defined));
+}
+
+// An address as a pointer and a constant number of bytes.
+std::pair<Expr, int64_t> root_of(Expr address) {
+  int64_t bytes = 0;
+  for (; address->op == Op::Offset && integer_value(address[1]); address = address[0])
+    bytes += *integer_value(address[1]);
+  return {address, bytes};
+}
+
 // What the code just before the loops stores in a whole scalar variable.
 tree first_value(tree variable, edge entry) {
   gphi *memory = get_virtual_phi(entry->dest);
@@ -43,12 +65,10 @@ tree first_value(tree variable, edge entry) {
     gimple *store = SSA_NAME_DEF_STMT(state);
     if (!is_gimple_assign(store) && !is_gimple_call(store)) break;
     tree target = gimple_get_lhs(store);
-    if (target && get_base_address(target) == variable)
-      return target == variable && gimple_assign_single_p(store) && !gimple_clobber_p(store) &&
-                     is_gimple_reg_type(TREE_TYPE(variable)) &&
-                     TREE_CODE(TREE_TYPE(variable)) != COMPLEX_TYPE
-                 ? gimple_assign_rhs1(store)
-                 : NULL_TREE;
+    if (target == variable && gimple_assign_single_p(store) && !gimple_clobber_p(store) &&
+        is_gimple_reg_type(TREE_TYPE(variable)) && TREE_CODE(TREE_TYPE(variable)) != COMPLEX_TYPE)
+      return gimple_assign_rhs1(store);
+    if (stmt_may_clobber_ref_p(store, variable)) break;
     state = gimple_vuse(store);
   }
   return NULL_TREE;
@@ -62,6 +82,8 @@ void Reader::note_store(gimple *store, basic_block block) {
   std::optional<Type> type = scalar_type(TREE_TYPE(target));
   if (!ends_scope && type && !stored_type_ && type->kind != Type::Bool && !DECL_P(target))
     stored_type_ = type;
+  if (!ends_scope && type && !type->is_float() && has_fixed_address(target, region_.loops))
+    fixed_targets_.push_back(target);
   if (!variable || !VAR_P(variable) || !auto_var_in_fn_p(variable, cfun->decl) ||
       lessons_.in_memory.count(variable))
     return;
@@ -95,6 +117,44 @@ void Reader::find_temporaries() {
                                 first ? convert(type, value_of(first)) : Expr()});
     }
   }
+  for (tree reference : fixed_targets_) promote(reference);
+}
+
+// The guard shows that nothing else in the loops uses its bytes.
+void Reader::promote(tree reference) {
+  Place place = place_of(reference);
+  auto [root, bytes] = root_of(place.address);
+  for (const Temporary &known : temporaries_)
+    if (known.reference ? known.root == root && known.offset == bytes
+                        : known.variable == get_base_address(reference))
+      return;
+  reading_.could_promote = true;
+  if (!lessons_.promotes) return;
+  reading_.skips_stores = place.facts.is_promoted = true;
+  Type type = stored_type(TREE_TYPE(reference), type_of(TREE_TYPE(reference)));
+  Expr read = read_scalar(place, type);
+  tree first = first_value(reference, region_.entry);
+  if (read->op != Op::Symbol)
+    refuse("pointer", "the loop stores through a pointer that a condition chooses");
+  temporaries_.push_back({reference,
+                          bytes,
+                          type,
+                          loop_outer(region_.loops.front()),
+                          first ? convert(type, value_of(first)) : read,
+                          {},
+                          reference,
+                          root,
+                          Source::number_of(read)});
+}
+
+void Reader::store_promoted() {
+  for (const Temporary &temporary : temporaries_) {
+    if (!temporary.reference || source_.steps[temporary.first_read].witness == 0) continue;
+    Step step = source_.steps[temporary.first_read];
+    step.kind = Step::Store;
+    step.value = temporary.value;
+    add(step, temporary.reference);
+  }
 }
 
 void Reader::leave_in_memory(tree variable) {
@@ -103,16 +163,15 @@ void Reader::leave_in_memory(tree variable) {
 }
 
 Reader::Temporary *Reader::temporary_at(const Expr &address, Type type) {
-  int64_t bytes = 0;
-  Expr root = address;
-  for (; root->op == Op::Offset; root = root[0])
-    bytes += integer_value(root[1]).value_or(INT32_MIN);
+  auto [root, bytes] = root_of(address);
   tree variable = NULL_TREE;
-  for (Temporary &temporary : temporaries_)
-    if (objects_.count(temporary.variable) && objects_.at(temporary.variable) == root) {
-      if (temporary.offset == bytes && temporary.type == type) return &temporary;
-      variable = temporary.variable;
-    }
+  for (Temporary &temporary : temporaries_) {
+    bool is_local = !temporary.reference && objects_.count(temporary.variable) &&
+                    objects_.at(temporary.variable) == root;
+    if ((is_local || temporary.root == root) && temporary.offset == bytes && temporary.type == type)
+      return &temporary;
+    if (is_local) variable = temporary.variable;
+  }
   if (variable) leave_in_memory(variable);
   return nullptr;
 }
@@ -130,6 +189,10 @@ void Reader::assign(Temporary &temporary, const Expr &value) {
   for (class loop *loop : open_loops_)
     is_news |= lessons_.changed_in.emplace(temporary.variable, loop).second;
   if (is_news) throw Retry{};
+  if (temporary.reference && source_.steps[temporary.first_read].witness == 0) {
+    int witness = Source::number_of(add({Step::Witness, bool_type}));
+    source_.steps[temporary.first_read].witness = witness;
+  }
   bool is_scoped = temporary.scope != loop_outer(region_.loops.front());
   if (!temporary.value && is_scoped) temporary.born_under = guard_;
   temporary.value =
@@ -138,7 +201,8 @@ void Reader::assign(Temporary &temporary, const Expr &value) {
 
 void Reader::end_lifetime(tree variable) {
   for (Temporary &temporary : temporaries_)
-    if (temporary.variable == variable && (is_true(guard_) || guard_ == temporary.born_under))
+    if (!temporary.reference && temporary.variable == variable &&
+        (is_true(guard_) || guard_ == temporary.born_under))
       temporary.value = {};
 }
 
@@ -177,7 +241,7 @@ void Reader::check_temporaries() {
   if (temporaries_.empty()) return;
   std::set<int> needed = source_.needed_steps(source_.results);
   for (const Temporary &temporary : temporaries_)
-    if (objects_.count(temporary.variable) &&
+    if (!temporary.reference && objects_.count(temporary.variable) &&
         needed.count(Source::number_of(objects_.at(temporary.variable))))
       leave_in_memory(temporary.variable);
 }

@@ -37,6 +37,15 @@ bool is_field_named(tree reference, const char *name) {
   return identifier && id_equal(identifier, name);
 }
 
+bool is_blank(basic_block block) {
+  for (gphi_iterator at = gsi_start_phis(block); !gsi_end_p(at); gsi_next(&at))
+    if (!virtual_operand_p(gimple_phi_result(at.phi()))) return false;
+  for (gimple_stmt_iterator at = gsi_start_nondebug_after_labels_bb(block); !gsi_end_p(at);
+       gsi_next_nondebug(&at))
+    if (gimple_code(gsi_stmt(at)) != GIMPLE_PREDICT) return false;
+  return block != EXIT_BLOCK_PTR_FOR_FN(cfun);
+}
+
 bool ends_program(basic_block block) {
   for (int hops = 0; hops < 4; ++hops) {
     gimple_stmt_iterator last = gsi_last_nondebug_bb(block);
@@ -150,6 +159,25 @@ std::vector<edge> ordinary_exits(class loop *loop) {
     return a->src != b->src && dominated_by_p(CDI_DOMINATORS, b->src, a->src);
   };
   return {*std::min_element(ending.begin(), ending.end(), is_earlier)};
+}
+
+bool are_interchangeable(const std::vector<edge> &ways) {
+  auto arrival = [](edge way) {
+    while (single_pred_p(way->dest) && single_succ_p(way->dest) && is_blank(way->dest) &&
+           way->dest->loop_father == single_succ(way->dest)->loop_father)
+      way = single_succ_edge(way->dest);
+    return way;
+  };
+  for (size_t index = 1; index < ways.size(); ++index) {
+    edge first = arrival(ways[0]), other = arrival(ways[index]);
+    if (first->dest != other->dest) return false;
+    for (gphi_iterator at = gsi_start_phis(first->dest); !gsi_end_p(at); gsi_next(&at))
+      if (!virtual_operand_p(gimple_phi_result(at.phi())) &&
+          !operand_equal_p(PHI_ARG_DEF_FROM_EDGE(at.phi(), first),
+                           PHI_ARG_DEF_FROM_EDGE(at.phi(), other)))
+        return false;
+  }
+  return !ways.empty();
 }
 
 bool is_failure(edge way) {

@@ -32,6 +32,8 @@ bool is_call_to(gimple *statement, built_in_function function);
 
 // Whether the edge leads only to a call that never returns, such as a failed assertion.
 bool is_failure(edge way);
+// Whether the edges all lead to one place with the same values, as those of i < m && i < n do.
+bool are_interchangeable(const std::vector<edge> &ways);
 // The exits from the loop's own blocks, less the failures.
 std::vector<edge> ordinary_exits(class loop *loop);
 

@@ -68,6 +68,31 @@ KERNEL void optional_terms(int n, int is_transposed, const float *bias, float *y
     }
 }
 
+KERNEL void wrapped_around(int n, float *y, const float *a) {
+  for (int i = 0, above = n - 1; i < n; above = i++) /* { dg-stress-transformed } */
+    for (int j = 0; j < n; j++) y[i * n + j] += a[above * n + j];
+}
+
+KERNEL int two_limits(int first, int size, int n, float *y, const float *a) {
+  int i;
+  for (i = first; i < first + size && i < n; i++) /* { dg-stress-transformed } */
+    for (int j = 0; j < n; j++) y[i] += a[i * n + j];
+  return i;
+}
+
+int row, column;
+
+KERNEL void global_counters(int m, int n, float *y, const float *a) {
+  for (row = 0; row < m; row++) /* { dg-stress-transformed } */
+    for (column = 0; column < n; column++) y[row] += a[row * n + column];
+}
+
+KERNEL void sampled(int n, int stride, float *y, const float *a) {
+  for (int i = 0; i < n; i++) /* { dg-stress-transformed } */
+    for (int k = -1; k <= 1; k++)
+      if (i * stride + k >= 0 && i * stride + k < n) y[i] += a[i * stride + k];
+}
+
 int main(void) {
   for (int n = 0; n < 20; n += 1 + n / 4) {
     float *a = before_fence(n * n * sizeof *a + !n), *y = floats(n * n + 1);
@@ -81,6 +106,14 @@ int main(void) {
     THEN_DIGEST(clamped(n, y, a));
     THEN_DIGEST(periodic(n, y, a));
     THEN_DIGEST(red_black(n, y));
+    THEN_DIGEST(wrapped_around(n, y, a));
+    THEN_DIGEST(printf("%d\n", two_limits(2, 7, n, y, a)));
+    THEN_DIGEST(sampled(n, 1 + n % 2, y, a));
+    for (int m = 0; m <= n; m += n + !n) {
+      column = 99;
+      THEN_DIGEST(global_counters(m, n, y, a));
+      printf("%d %d\n", row, column);
+    }
     THEN_DIGEST(enlarged(n, y, a));
     THEN_DIGEST(optional_terms(n, 0, NULL, y, a));
     THEN_DIGEST(optional_terms(n, -3, a, y, a));

@@ -69,8 +69,8 @@ void is_sparse(int n, double *y, const double *a, const int *start) {
 }
 
 void doubles_its_step(int n, double *a) {
-  for (int step = 1; step < n; step *= 2) /* { dg-refused } */
-    for (int i = step; i < n; i++) a[i] += a[i - step];
+  for (int step = 1; step < n; step *= 2)
+    for (int i = step; i < n; i++) a[i] += a[i - step]; /* { dg-refused "depends on step" } */
 }
 
 struct node {

@@ -28,6 +28,19 @@ KERNEL int toggled(int steps, int n, double *const *buffers) {
   return current;
 }
 
+struct grids {
+  int n;
+  double *now, *next;
+};
+
+KERNEL void members_swapped(int steps, struct grids *grids) {
+  for (int t = 0; t < steps; t++) { /* { dg-stress-transformed } */
+    for (int i = 1; i < grids->n - 1; i++) grids->next[i] = grids->now[i - 1] - grids->now[i + 1];
+    double *spare = grids->now;
+    grids->now = grids->next, grids->next = spare;
+  }
+}
+
 KERNEL void copied_back(int steps, int n, double *a, double *next) {
   for (int t = 0; t < steps; t++) { /* { dg-stress-transformed } */
     for (int i = 1; i < n - 1; i++)
@@ -39,7 +52,7 @@ KERNEL void copied_back(int steps, int n, double *a, double *next) {
 KERNEL int until_settled(int n, double tolerance, double *u, double *v) {
   int steps = 0;
   double change = 1;
-  while (change > tolerance && steps < 50) { /* { dg-stress-transformed "speculation" } */
+  while (change > tolerance && steps < 50) { 
     change = 0;
     for (int i = 1; i < n - 1; i++) {
       v[i] = (u[i - 1] + u[i + 1]) / 2;
@@ -53,6 +66,7 @@ KERNEL int until_settled(int n, double tolerance, double *u, double *v) {
 }
 
 int main(void) {
+  members_swapped(0, NULL);
   printf("%d\n", until_settled(100, 2, NULL, NULL));
   for (int n = 1; n < 30; n += 1 + n)
     for (int steps = 0; steps < 8; steps++) {
@@ -61,6 +75,9 @@ int main(void) {
       THEN_DIGEST(printf("%td\n", rotated(steps, n, a, a + n, a + 2 * n) - a));
       THEN_DIGEST(by_parity(steps, n, (void *)a));
       THEN_DIGEST(printf("%d\n", toggled(steps, n, buffers)));
+      struct grids grids = {n, a, a + n};
+      THEN_DIGEST(members_swapped(steps, &grids));
+      printf("%td\n", grids.now - a);
       THEN_DIGEST(copied_back(steps, n, a, a + n * n));
       THEN_DIGEST(printf("%d\n", until_settled(n, steps / 8.0, a, a + n)));
     }

@@ -1,6 +1,7 @@
 /* Scalars, conditions on data, calls and copies. */
 /* { dg-stress 2 } */
-/* { dg-options "-fcx-fortran-rules" } */
+/* GCC 12 fuses the complex products that it vectorises, even under -ffp-contract=off. */
+/* { dg-options "-fcx-fortran-rules -fno-tree-vectorize" } */
 #include "support.h"
 #include <complex.h>
 #include <math.h>
