@@ -178,7 +178,9 @@ private:
 std::optional<std::vector<BufferAccess>> history_reads(const TimeStep &step, const BufferPair &pair,
                                                        int copy) {
   const Statement &statement = step.nest.statements[copy];
-  BufferAccess saving{{copy, statement.value, false}, statement.value->access.subscripts};
+  BufferAccess saving{};
+  saving.reference = {copy, statement.value, false};
+  saving.place = statement.value->access.subscripts;
   std::vector<BufferAccess> reads;
   for (const Reference &reference : references_to(step.nest, statement.target->access.array)) {
     if (!step.body.holds(reference.statement) || reference.statement == copy) continue;
