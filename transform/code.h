@@ -14,20 +14,22 @@ using Block = std::vector<Instruction>;
 
 struct Instruction {
   enum Kind {
-    Assign,   // name = value
-    Store,    // value's lanes to `pointer`, at any alignment, where `condition` is true
-    If,       // if (condition) body else otherwise
-    While,    // while (condition) body. A counter that `condition` compares, and that `body` steps by
-              // a constant, does not overflow
+    Assign, // name = value
+    Store,  // value's lanes to `pointer`, at any alignment, where `condition` is true
+    If,     // if (condition) body else otherwise
+    While,  // while (condition) body. A counter that `condition` compares, and that `body` steps by
+            // a constant, does not overflow
     Require,  // unless `condition`, run the original nest instead. Only before any store to the
               // user's memory, and outside any Allocate. `name` is the reason
-    Allocate, // name = `value` bytes from the heap, 64-byte aligned, for the span of `body`; without
-              // memory, as a failed Require. errno is kept
-    Local,    // name = a constant `value` of bytes on the stack, 64-byte aligned, for `body`
-    Prefetch, // `pointer`, which may be any address
+    Allocate, // name = `value` bytes from the heap, 64-byte aligned, for the span of `body`;
+              // without memory, as a failed Require. errno is kept
+    Local,        // name = a constant `value` of bytes on the stack, 64-byte aligned, for `body`
+    Prefetch,     // `pointer`, which may be any address
     SaveFlags,    // remember the floating-point exception flags, and hold traps
     RestoreFlags, // back to the flags and traps of the last SaveFlags
     KeepFlags,    // back to its traps, keeping the flags raised since
+    SaveErrno,    // remember errno; only where Semantics::heap
+    RestoreErrno, // back to that of the last SaveErrno
     Comment,      // `name`
   };
   Kind kind;

@@ -3,6 +3,7 @@
 #include "transform/explain.h"
 #include "transform/lower/guard.h"
 #include "transform/lower/lower.h"
+#include "transform/lower/speculation/speculation.h"
 #include "transform/plan/summary.h"
 #include "transform/print_c.h"
 #include "transform/reshape/reshape.h"
@@ -149,18 +150,19 @@ Outcome optimise(const Nest &nest, const Request &request) {
   outcome.plan = "none";
   try {
     WorkBudget budget("the search", search_budget);
-    if (nest.early_exit) throw Refusal{"early-exit", "data may end its outermost loop early"};
+
     Nest lifted = assuming_work(nest);
-    // A nest that no guard can protect is refused before any search.
+    // A nest that no guard or rollback can protect is refused before any search.
     CodeBuilder unused;
     require_no_overlap(lifted, unused);
+    if (lifted.early_exit) prepare_speculation(lifted, lifted);
     Pipeline(lifted, request, outcome).run();
   } catch (const Refusal &refusal) {
     outcome.code.reset();
     outcome.refusal = refusal;
     // A plan for the whole has weighed the plans for its inner loops too.
     bool is_by_choice = refusal.name == "no-gain" || refusal.name == "none";
-    outcome.try_parts = !is_by_choice || outermost_loops(nest) > 1;
+    outcome.try_parts = !is_by_choice || outermost_loops(nest) > 1 || nest.early_exit;
     // The tuner pins a nest with plans as 'none', which would keep its inner loops from theirs.
     if (!is_by_choice) outcome.ranking.clear();
     if (request.explain && outcome.explanation.empty())

@@ -21,7 +21,8 @@ std::string comment(std::string text) {
 
 class Printer {
 public:
-  std::string function(const Code &code, const std::string &name, const std::vector<Expr> &outputs) {
+  std::string function(const Code &code, const std::string &name,
+                       const std::vector<Expr> &outputs) {
     Variables variables = find_variables(code, outputs);
     std::string parameters;
     auto add_parameter = [&](Type type, const std::string &parameter) {
@@ -34,9 +35,12 @@ public:
       line(c_.declaration(type, variable) + " = {0};");
       declared_.insert(variable);
     }
+    bool saves_errno = false;
     visit(code.body, [&](const Instruction &instruction) {
       saves_flags_ |= instruction.kind == Instruction::SaveFlags;
+      saves_errno |= instruction.kind == Instruction::SaveErrno;
     });
+    if (saves_errno) line("int _errno;");
     if (saves_flags_) line("fenv_t _status; fexcept_t _raised;");
     for (const Instruction &instruction : code.body) print(instruction);
     for (const Expr &output : outputs) line("*_out_" + output->name + " = " + output->name + ";");
@@ -113,6 +117,8 @@ private:
     case Instruction::SaveFlags:
       return line("fegetexceptflag(&_raised, FE_ALL_EXCEPT); feholdexcept(&_status); "
                   "fesetexceptflag(&_raised, FE_ALL_EXCEPT);");
+    case Instruction::SaveErrno: return line("_errno = errno;");
+    case Instruction::RestoreErrno: return line("errno = _errno;");
     case Instruction::RestoreFlags: return line("fesetenv(&_status);");
     case Instruction::KeepFlags:
       return line("fegetexceptflag(&_raised, FE_ALL_EXCEPT); fesetenv(&_status); "

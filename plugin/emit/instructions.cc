@@ -89,6 +89,10 @@ private:
     case Instruction::SaveFlags: return out_.write(saved_flags(), save_flags(out_));
     case Instruction::RestoreFlags: return restore_flags(out_, out_.read(saved_flags()), false);
     case Instruction::KeepFlags: return restore_flags(out_, out_.read(saved_flags()), true);
+    case Instruction::SaveErrno:
+      return out_.write(saved(saved_errno_, integer_type_node), out_.read(errno_reference(out_)));
+    case Instruction::RestoreErrno:
+      return out_.write(errno_reference(out_), out_.read(saved(saved_errno_, integer_type_node)));
     case Instruction::Comment: return;
     }
   }
@@ -258,14 +262,15 @@ private:
   }
 
   // In memory, until GCC sees that nothing takes its address.
-  tree saved_flags() {
-    if (!saved_flags_) {
-      saved_flags_ = create_tmp_var(unsigned_type_node, "flags");
-      TREE_ADDRESSABLE(saved_flags_) = 1;
-      silence(saved_flags_);
+  static tree saved(tree &variable, tree type) {
+    if (!variable) {
+      variable = create_tmp_var(type, "saved");
+      TREE_ADDRESSABLE(variable) = 1;
+      silence(variable);
     }
-    return saved_flags_;
+    return variable;
   }
+  tree saved_flags() { return saved(saved_flags_, unsigned_type_node); }
 
   Builder &out_;
   const Region &region_;
@@ -274,7 +279,7 @@ private:
   Environment variables_;
   const Instruction *loop_ = nullptr; // the innermost While around the present instruction
   Trees allocations_, locals_;        // the buffers around it
-  tree saved_flags_ = NULL_TREE;
+  tree saved_flags_ = NULL_TREE, saved_errno_ = NULL_TREE;
   bool has_required_ = false;
   Translation result_;
 };

@@ -5,19 +5,6 @@ namespace {
 
 constexpr int buffer_alignment = 64;
 
-// Volatile, since under -fno-math-errno GCC takes malloc to leave errno alone.
-tree errno_reference(Builder &out) {
-  tree pointer = build_pointer_type(integer_type_node);
-  tree locate = build_fn_decl("__errno_location", build_function_type_list(pointer, NULL_TREE));
-  SET_DECL_ASSEMBLER_NAME(locate, DECL_NAME(locate));
-  TREE_READONLY(locate) = 1;
-  tree result = build2(MEM_REF, build_qualified_type(integer_type_node, TYPE_QUAL_VOLATILE),
-                       out.call(locate, {}), build_int_cst(pointer, 0));
-  TREE_THIS_VOLATILE(result) = 1;
-  TREE_SIDE_EFFECTS(result) = 1;
-  return result;
-}
-
 tree call_keeping_errno(Builder &out, built_in_function function, tree argument) {
   tree place = errno_reference(out);
   tree before = out.read(place);
@@ -102,6 +89,19 @@ tree with_bits(Builder &out, tree_code code, tree word, unsigned bits) {
 }
 
 } // namespace
+
+// Volatile, since under -fno-math-errno GCC takes malloc to leave errno alone.
+tree errno_reference(Builder &out) {
+  tree pointer = build_pointer_type(integer_type_node);
+  tree locate = build_fn_decl("__errno_location", build_function_type_list(pointer, NULL_TREE));
+  SET_DECL_ASSEMBLER_NAME(locate, DECL_NAME(locate));
+  TREE_READONLY(locate) = 1;
+  tree result = build2(MEM_REF, build_qualified_type(integer_type_node, TYPE_QUAL_VOLATILE),
+                       out.call(locate, {}), build_int_cst(pointer, 0));
+  TREE_THIS_VOLATILE(result) = 1;
+  TREE_SIDE_EFFECTS(result) = 1;
+  return result;
+}
 
 bool can_use_heap() {
 #if defined(OPTION_GLIBC) && defined(OPTION_MUSL)

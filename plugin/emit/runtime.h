@@ -11,6 +11,8 @@ bool can_use_heap();
 tree allocate(Builder &out, tree bytes);
 tree aligned_buffer(Builder &out, tree allocation);
 void release(Builder &out, tree allocation);
+// An lvalue of type int, where can_use_heap().
+tree errno_reference(Builder &out);
 
 // A 64-byte aligned variable. Once it has ended, others may share its place on the stack.
 tree local_buffer(int64_t bytes);

@@ -38,7 +38,7 @@ TEST(Duplication, AlternatesBetweenTheUsersArrays) {
   EXPECT_EQ(duplicated("f64 a[n], b[n];" + line_step + line_copy + "}"),
             (Lines{"t i: b[i] = a[i-1] + a[i+1]", "t i: a[i] = b[i-1] + b[i+1]",
                    "t i: a[i] = a[i-1] + b[i+1]", "t i: a[i] = b[i-1] + a[i+1]",
-                   "half s: a[s] = b[s]", "half2 s2: b[s2] = a[s2]"}));
+                   "s: a[s] = select(((m + -1) & 1) == 0, b[s], a[s])", "s: b[s] = a[s]"}));
 }
 
 TEST(Duplication, GivesATemporaryABoundary) {

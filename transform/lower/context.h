@@ -7,6 +7,8 @@
 
 namespace looptile {
 
+struct Speculation;
+
 struct Lowering {
   Nest nest; // packing adds an array for each copy
   const Machine &machine;
@@ -16,6 +18,9 @@ struct Lowering {
   Expr heap = {};
   Expr heap_bytes = index_constant(0);
   Expr heap_fits = truth(true); // no size overflows
+  // With an EarlyExit: how to roll back, and the Tile that runs as chunks.
+  const Speculation *speculation = nullptr;
+  const Step *chunks = nullptr;
 
   // Room in the block, which `scope` and the scopes inside it keep clear of.
   Expr reserve(Scope &scope, const Expr &bytes);

@@ -67,16 +67,20 @@ void StepLowering::lower_tile(const Step &step, Scope scope) {
     writer_.values().count_up(start, last, step.size, 0, [&] {
       Expr end =
           code_.variable(step.axis + "_hi", binary(Op::Min, plus(start, step.size - 1), last));
-      Affine low = Affine::symbol(start->name), high = Affine::symbol(end->name);
-      (scope.known &= hull.facts & hull.facts_of(high))
-          .add_between(low, high, low + (step.size - 1));
-      for (Piece &piece : scope.pieces)
-        piece.domain.add_between(low, piece.axes.at(step.axis), high);
-      set_ends(scope, step.axis, low, high);
-      lower(step.child(), scope);
-      writer_.values().forget();
+      lower_tile_body(step, scope, hull, Affine::symbol(end->name));
     });
   });
+}
+
+// Runs the values from that of the hull's variable to `high`.
+void StepLowering::lower_tile_body(const Step &step, Scope scope, const Range &hull,
+                                   const Affine &high) {
+  Affine low = Affine::symbol(hull.variable);
+  (scope.known &= hull.facts & hull.facts_of(high)).add_between(low, high, low + (step.size - 1));
+  for (Piece &piece : scope.pieces) piece.domain.add_between(low, piece.axes.at(step.axis), high);
+  set_ends(scope, step.axis, low, high);
+  lower(step.child(), scope);
+  writer_.values().forget();
 }
 
 // Where a Split has left parts that lie one after the other on the axis, each gets its own loop.

@@ -2,6 +2,7 @@
 
 #include "transform/lower/guard.h"
 #include "transform/lower/prune.h"
+#include "transform/lower/speculation/speculation.h"
 #include "transform/lower/steps.h"
 
 namespace looptile {
@@ -10,12 +11,22 @@ namespace {
 using Variables = std::map<int, Expr>;
 
 void lower_arm(const Nest &nest, const Arm &arm, const Machine &machine, const Variables &variables,
-               CodeBuilder &code) {
-  Lowering lowering{nest, machine, code, variables};
+               const std::optional<Speculation> &speculation, CodeBuilder &code) {
+  Lowering lowering{speculation ? speculation->nest : nest, machine, code, variables};
+  if (speculation) {
+    lowering.speculation = &*speculation;
+    lowering.chunks = chunk_step(nest, arm.root);
+    if (!lowering.chunks)
+      throw Refusal{"plan", "it does not start by tiling the loop that may end early"};
+    lowering.variables[speculation->first_leaving] =
+        code.variable("first_leaving", index_constant(Speculation::no_step));
+  }
   Scope scope;
-  scope.known = nest.context & arm.condition.shadow({footprint_symbol});
+  Names passing{footprint_symbol};
+  if (speculation) passing.insert(nest.early_exit->steps);
+  scope.known = nest.context & arm.condition.shadow(passing);
   for (int number : statements_of(arm.root)) {
-    const Statement &statement = nest.statements[number];
+    const Statement &statement = lowering.nest.statements[number];
     scope.pieces.push_back(Piece::of(number, statement, nest.counters(statement)));
   }
   scope.drop_empty_pieces();
@@ -44,9 +55,13 @@ std::vector<Expr> arm_conditions(const Nest &lifted, const Plan &plan, CodeBuild
 } // namespace
 
 Code lower(const Nest &lifted, const Nest &nest, const Plan &plan, const Machine &machine) {
+  std::optional<Speculation> speculation;
+  if (nest.early_exit) speculation = prepare_speculation(lifted, nest);
   CodeBuilder code;
   Block body = code.capture([&] {
     lower_entry(nest, code);
+    if (nest.early_exit)
+      code.assign(symbol(index_type, nest.early_exit->steps), nest.early_exit->most_steps);
     std::vector<Expr> suits = arm_conditions(lifted, plan, code);
     Expr any = truth(false);
     for (const Expr &condition : suits) any = binary(Op::Or, any, condition);
@@ -62,7 +77,7 @@ Code lower(const Nest &lifted, const Nest &nest, const Plan &plan, const Machine
     std::function<void(size_t)> lower_from = [&](size_t arm) {
       code.if_then(
           arm + 1 == plan.arms.size() ? truth(true) : suits[arm],
-          [&] { lower_arm(nest, plan.arms[arm], machine, variables, code); },
+          [&] { lower_arm(nest, plan.arms[arm], machine, variables, speculation, code); },
           [&] { lower_from(arm + 1); });
     };
     lower_from(0);

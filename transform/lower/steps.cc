@@ -73,7 +73,9 @@ void StepLowering::lower_placed(const Step &step, Scope scope, const Arrays &fre
   switch (step.kind) {
   case Step::Loop:
   case Step::Register: return lower_loop(step, std::move(scope), fresh);
-  case Step::Tile: return lower_tile(step, std::move(scope));
+  case Step::Tile:
+    if (&step == lowering_.chunks) return lower_chunks(step, std::move(scope));
+    return lower_tile(step, std::move(scope));
   case Step::Define: return lower_define(step, std::move(scope));
   case Step::Split: return lower_split(step, scope);
   case Step::Sequence: return lower_sequence(step, std::move(scope), fresh);

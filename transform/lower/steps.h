@@ -17,6 +17,9 @@ public:
 
   // Throws the Refusal "plan" for steps that are legal but cannot be built.
   void lower(const Step &step, Scope scope);
+  // A branch, across which no loaded value is kept.
+  void if_then(const Expr &condition, const CodeBuilder::Body &body,
+               const CodeBuilder::Body &otherwise = {});
 
 private:
   using Arrays = std::set<int>;
@@ -35,6 +38,9 @@ private:
   size_t lower_interleaved(const Step &sequence, size_t first, const Scope &scope);
   void lower_run(const Step &step, Scope scope, const Arrays &fresh);
   void lower_tile(const Step &step, Scope scope);
+  void lower_tile_body(const Step &step, Scope scope, const Range &hull, const Affine &high);
+  void lower_chunks(const Step &step, Scope scope);
+  void lower_chunk_loop(const Step &step, Scope scope);
   void lower_loop(const Step &step, Scope scope, const Arrays &fresh);
   bool lower_part_by_part(const Step &step, const Scope &scope);
   void lower_cores_and_edges(const Step &step, const Scope &scope, const Range &hull,
@@ -48,8 +54,6 @@ private:
   bool may_mask(const Step &step, const Scope &scope) const;
   std::vector<Shape> shapes_of(const Step &step, const Scope &scope) const;
 
-  void if_then(const Expr &condition, const CodeBuilder::Body &body,
-               const CodeBuilder::Body &otherwise = {});
   void with_pins(const Scope &seen, Scope &scope, const Arrays &fresh,
                  const CodeBuilder::Body &body);
 

@@ -120,6 +120,8 @@ bool is_time_loop(const Nest &nest, const LoopBody &body) {
 } // namespace
 
 bool transpose_arrays(Nest &nest) {
+  // A rollback leaves stale values in a working copy that no checkpoint holds.
+  if (nest.early_exit) return false;
   return rewrite_loops(nest, [](Nest &any, const LoopBody &body) {
     return is_time_loop(any, body) && transpose_under(any, body);
   });

@@ -1,5 +1,6 @@
 #include "transform/space/ranking.h"
 
+#include "transform/lower/speculation/speculation.h"
 #include "transform/plan/summary.h"
 #include "transform/reshape/reshape.h"
 #include "transform/space/search.h"
@@ -130,6 +131,7 @@ const std::vector<Entry> &Ranking::entries() {
     Candidates found = search(zone);
     found.push_back(zone.candidate(source_order(zone, false)));
     for (Candidate &candidate : found) {
+      if (reshaped.nest().early_exit && !chunk_step(reshaped.nest(), candidate.root)) continue;
       double overhead =
           request_.objective == Objective::Time ? overhead_of(reshaped.nest(), candidate.root) : 0;
       Entry entry{&reshaped, std::move(candidate.root), (candidate.score + overhead) / original};

@@ -1,5 +1,6 @@
 #include "transform/space/search.h"
 
+#include "transform/lower/speculation/speculation.h"
 #include "transform/space/axes.h"
 #include "transform/space/cache_tiles.h"
 #include "transform/space/recurrences.h"
@@ -69,8 +70,20 @@ Candidates inside_shared_loop(const Zone &zone) {
   return found;
 }
 
+// Whether the zone holds a loop that may end early, and no step has entered it yet.
+bool is_outside_speculation(const Zone &zone) {
+  std::set<int> speculated = speculated_statements(zone.nest());
+  return !speculated.empty() && zone.order.ends().empty() &&
+         zone.statements().count(*speculated.begin());
+}
+
 // Plans that keep all of the zone's statements under common steps.
 Candidates together(const Zone &zone, bool is_circle) {
+  if (is_outside_speculation(zone)) {
+    Candidates found = is_circle ? unless_illegal([&] { return time_tiles(zone); }) : Candidates();
+    sort_candidates(found, most_candidates);
+    return found;
+  }
   std::optional<Frame> frame = frame_of(zone);
   Candidates found = frame ? unless_illegal([&] { return on_common_axes(*frame); }) : Candidates();
   // Inside a loop that carries dependences there may be more freedom than common axes can use.
@@ -109,7 +122,7 @@ public:
           if (group.size() == 1 || !add_cluster({component})) return {};
     Candidates found = in_sequence();
     if (clusters_.size() > 1 && zone_.space->allows("fusion") && !zone_.is_blocked &&
-        !zone_.is_minor()) {
+        !zone_.is_minor() && !is_outside_speculation(zone_)) {
       // Loops are fused by strips, or else iteration by iteration as far as that gains, and then by
       // strips.
       std::vector<Cluster> apart = clusters_;
@@ -284,11 +297,24 @@ private:
   Candidates passed_over_; // for the whole zone: no gain by the model, but the tuner may differ
 };
 
+// A rollback needs all the statements of a loop that may end early under one tile of that loop.
+void join_speculated(const Nest &nest, std::vector<std::set<int>> &components) {
+  std::set<int> speculated = speculated_statements(nest);
+  std::vector<std::set<int>> before, after;
+  for (std::set<int> &component : components)
+    if (!speculated.count(*component.begin()))
+      (*component.begin() < *speculated.begin() ? before : after).push_back(std::move(component));
+  components = std::move(before);
+  components.push_back(std::move(speculated));
+  components.insert(components.end(), after.begin(), after.end());
+}
+
 } // namespace
 
 Candidates search(const Zone &zone) {
   if (zone.statements().empty()) return {Candidate()};
   std::vector<std::set<int>> components = components_of(zone.statements(), directions_of(zone, {}));
+  if (is_outside_speculation(zone)) join_speculated(zone.nest(), components);
   Candidates found = Joiner(zone).plan(components);
   sort_candidates(found, zone.is_main ? most_candidates : most_side_candidates);
   return found;

@@ -7,6 +7,9 @@ namespace {
 
 // Enough for the edges and corners of one stencil in two dimensions.
 constexpr size_t most_extra_pieces = 8;
+// Speculation has a checkpoint to pay for, so there duplication must come cheap: no more pieces
+// than one dimension needs, and no third copy of the state.
+constexpr size_t most_speculated_pieces = 2;
 
 bool uses_second_buffer(const BufferAccess &access, int parity) {
   return access.is_inside && access.is_new == (parity == 0);
@@ -58,13 +61,13 @@ std::optional<Alternation> Alternation::make(Nest &nest, const LoopBody &time,
   } else if (pair.is_temporary_live &&
              (shares_boundary({nest, time}, pair) || made.try_splitting(nest))) {
     return made;
-  } else if (!made.try_mirroring(nest)) {
+  } else if ((nest.early_exit && pair.is_temporary_live) || !made.try_mirroring(nest)) {
     return std::nullopt;
   }
   const std::vector<Affine> &coordinates = pair.state->access.subscripts;
   int second = add_private(nest, nest.array_of(pair.state).name + "_odd", coordinates.size());
   made.second_ = with_access(pair.state, {second, coordinates});
-  made.is_second_private_ = true;
+
   return made;
 }
 
@@ -75,6 +78,7 @@ bool Alternation::is_written_outside() const {
 }
 
 bool Alternation::try_splitting(Nest &nest) {
+
   Polyhedron wide = where_box_is_wide(nest, pair_);
   Alternation split = *this;
   split.splits_ = true;
@@ -85,7 +89,9 @@ bool Alternation::try_splitting(Nest &nest) {
   for (int s : statements)
     for (int parity : {0, 1}) {
       count += split.pieces(nest.statements[s].domain, s, parity).size();
-      if (count > 2 * statements.size() + most_extra_pieces) return false;
+      if (count >
+          2 * statements.size() + (nest.early_exit ? most_speculated_pieces : most_extra_pieces))
+        return false;
     }
   if (split.context_.is_empty()) return false;
   for (const Affine &constraint : wide.constraints())
@@ -183,45 +189,43 @@ std::vector<Statement> Alternation::set_up(Nest &nest) const {
   for (const Polyhedron &piece : boundary_)
     sweeps.push_back(sweep(nest, {outer_loops_, piece, second_, pair_.state, where_},
                            pair_.state->access.subscripts.size()));
-  if (pair_.history) sweeps.push_back(over_box(nest, Steps::Any, second_, pair_.history->cell));
+  if (pair_.history) sweeps.push_back(over_box(nest, {{second_, pair_.history->cell}}).front());
   return sweeps;
 }
 
-// A loop of at most one iteration tests the parity: the number of steps may not be known on entry.
-Statement Alternation::over_box(Nest &nest, Steps steps, const Expr &target,
-                                const Expr &value) const {
-  Statement model{outer_loops_, pair_.box, target, value, where_};
-  Affine after_first = pair_.last_step - pair_.first_step;
-  model.domain.add(after_first);
-  if (steps != Steps::Any) {
-    model.loops.push_back(add_loop(nest, "half", where_));
-    model.domain.add_equal(Affine::symbol(nest.loops.back().counter, 2) + (steps == Steps::Even),
-                           after_first);
-  }
-  return sweep(nest, model, pair_.state->access.subscripts.size());
+// Runs `assignments` on each cell of the box, if there is a step at all.
+std::vector<Statement> Alternation::over_box(Nest &nest, const Assignments &assignments) const {
+  size_t dimensions = pair_.state->access.subscripts.size();
+  Polyhedron cells = Polyhedron(pair_.box).add(pair_.last_step - pair_.first_step);
+  const Statement model =
+      sweep(nest, {outer_loops_, cells, pair_.state, pair_.state, where_}, dimensions);
+  Affine::Substitution here = at_cell(model.target->access.subscripts);
+  std::vector<Statement> statements;
+  for (const auto &[target, value] : assignments)
+    statements.push_back(
+        {model.loops, model.domain, substituted(target, here), substituted(value, here), where_});
+  return statements;
 }
 
+// One sweep serves an odd and an even number of steps, so that planning sees it whatever it
+// guesses.
 std::vector<Statement> Alternation::wind_up(Nest &nest) const {
-  std::vector<Statement> sweeps;
-  if (pair_.history)
-    sweeps = {over_box(nest, Steps::Odd, pair_.history->cell, pair_.state),
-              over_box(nest, Steps::Even, pair_.history->cell, second_)};
-  sweeps.push_back(over_box(nest, Steps::Odd, pair_.state, second_));
-  if (pair_.is_temporary_live && pair_.copies_back()) {
-    sweeps.push_back(over_box(nest, is_second_private_ ? Steps::Any : Steps::Even, pair_.temporary,
-                              pair_.state));
-  } else if (pair_.is_temporary_live) {
-    // Each array holds what the other should.
-    const Statement move = sweeps.front();
-    Access access{add_private(nest, "held", move.loops.size()), {}};
-    for (const std::string &counter : nest.counters(move))
-      access.subscripts.push_back(Affine::symbol(counter));
-    Expr held = cell(move.target->type, access);
-    sweeps = {{move.loops, move.domain, held, move.target, where_},
-              move,
-              {move.loops, move.domain, move.value, held, where_}};
+  Expr parity = binary(Op::And, to_expr(pair_.last_step - pair_.first_step), index_constant(1));
+  Expr is_odd = binary(Op::Equal, parity, index_constant(0));
+  Expr latest = select(is_odd, second_, pair_.state), older = select(is_odd, pair_.state, second_);
+  if (!pair_.copies_back() && pair_.is_temporary_live) {
+    std::vector<Affine> subscripts;
+    for (int loop : outer_loops_) subscripts.push_back(Affine::symbol(nest.loops[loop].counter));
+    subscripts.insert(subscripts.end(), pair_.state->access.subscripts.begin(),
+                      pair_.state->access.subscripts.end());
+    Expr held = cell(older->type, {add_private(nest, "held", subscripts.size()), subscripts});
+    return over_box(nest, {{held, older}, {pair_.state, latest}, {second_, held}});
   }
-  return sweeps;
+  Assignments assignments;
+  if (pair_.history) assignments.emplace_back(pair_.history->cell, older);
+  assignments.emplace_back(pair_.state, latest);
+  if (pair_.is_temporary_live) assignments.emplace_back(pair_.temporary, pair_.state);
+  return over_box(nest, assignments);
 }
 
 } // namespace looptile

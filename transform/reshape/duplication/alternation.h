@@ -33,15 +33,15 @@ private:
   Statement renamed(Statement statement, int s, int parity) const;
   bool is_written_outside() const;
 
-  enum class Steps { Any, Odd, Even };
-  Statement over_box(Nest &nest, Steps steps, const Expr &target, const Expr &value) const;
+  using Assignments = std::vector<std::pair<Expr, Expr>>;
+  std::vector<Statement> over_box(Nest &nest, const Assignments &assignments) const;
 
   BufferPair pair_;
   std::vector<int> outer_loops_;
   Location where_;
   Polyhedron context_;
   Expr second_; // over the coordinates of the state's cells
-  bool splits_ = false, is_second_private_ = false;
+  bool splits_ = false;
   CellSet boundary_; // what set_up copies to the second buffer
 };
 

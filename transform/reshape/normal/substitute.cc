@@ -154,6 +154,8 @@ bool can_merge(const Nest &nest, int first, int second) {
 
 bool merge_statement(Nest &nest, int s) {
   const Statement &earlier = nest.statements[s];
+  // Speculation needs to know what comes before each exit.
+  if (nest.early_exit && earlier.target->access.array == nest.early_exit->leaves) return false;
   for (int next = s + 1; next < statement_count(nest); next++) {
     Statement &later = nest.statements[next];
     if (shared_depth(earlier, later) < earlier.loops.size()) break;

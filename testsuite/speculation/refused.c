@@ -1,0 +1,16 @@
+/* A rollback would write elements that the original may leave alone. */
+/* { dg-do compile } */
+
+int obstacles(int most, int n, double *a, const double *open) {
+  int t;
+  for (t = 0; t < most; t++) { /* { dg-refused "may never use some elements of a" } */
+    double total = 0;
+    for (int i = 1; i < n - 1; i++) {
+      double mean = (a[i - 1] + a[i + 1]) / 2;
+      total += mean;
+      if (open[i] > 0) a[i] = mean;
+    }
+    if (total < 1) break;
+  }
+  return t;
+}
