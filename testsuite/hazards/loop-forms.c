@@ -22,7 +22,7 @@ FORM(compound) {
 
 FORM(strided) {
   for (int i = 1; i < n; i += 3) /* { dg-stress-transformed } */
-    for (int j = m; j > i / 4; j -= 2) BODY;
+    for (int j = m; j > 0; j -= 2) BODY;
 }
 
 FORM(downward) {
