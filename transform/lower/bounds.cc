@@ -22,6 +22,45 @@ Polyhedron shadow_of(const Scope &scope, const Piece &piece, const std::string &
   return points.shadow(removed).given(scope.known);
 }
 
+// The piece's bounds on `variable`, tightened so that they hold across the whole of any small
+// window that a padding test cuts. The loops over the window then need no tests of their own.
+Polyhedron across_windows(const Scope &scope, Piece piece, const std::string &variable,
+                          const std::string &axis) {
+  constexpr int64_t small_window = 16;
+  piece.fix(axis, Affine::symbol(variable));
+  Names windows = piece.open;
+  for (const Affine &subscript : piece.subscripts(piece.target))
+    for (const auto &term : subscript.terms()) windows.erase(term.first);
+  // A window's own bounds do not move with the output.
+  auto own_end = [&](const std::string &window, int64_t sign) -> std::optional<Affine> {
+    auto is_fixed = [&](const auto &term) {
+      return term.first == window || (term.first[0] != '_' && !piece.open.count(term.first));
+    };
+    for (const Affine &bound : piece.domain.constraints())
+      if (bound.coefficient(window) == sign &&
+          std::all_of(bound.terms().begin(), bound.terms().end(), is_fixed))
+        return bound.without(window) * -sign;
+    return std::nullopt;
+  };
+  Polyhedron tests;
+  for (const std::string &window : windows) {
+    std::optional<Affine> low = own_end(window, 1), high = own_end(window, -1);
+    if (!low || !high || (windows.size() == 1 && !scope.known.implies(*low + small_window - *high)))
+      continue;
+    Polyhedron both_sides;
+    for (const Affine &bound : piece.domain.constraints()) {
+      Affine worst = bound.substituted({{window, bound.coefficient(window) > 0 ? *low : *high}});
+      auto is_open = [&](const auto &term) { return piece.open.count(term.first); };
+      if (bound.mentions(window) && bound.mentions(variable) &&
+          std::none_of(worst.terms().begin(), worst.terms().end(), is_open))
+        both_sides.add(worst);
+    }
+    // With one side only it is a triangle.
+    if (both_sides.constraints().size() > 1) tests &= both_sides;
+  }
+  return tests;
+}
+
 // The constraints that hold for all of the shadows, each loosened by a constant where that helps.
 Polyhedron common_constraints(const std::vector<Polyhedron> &shadows, const Polyhedron &known) {
   Polyhedron common;
@@ -118,7 +157,7 @@ Range hull_of(const Scope &scope, const std::string &variable, const std::string
 }
 
 std::vector<Polyhedron> cores_of(const Scope &scope, const Range &hull, const std::string &axis,
-                                 int64_t width) {
+                                 int64_t width, bool is_innermost) {
   std::vector<const Piece *> by_weight;
   for (const Piece &piece : scope.pieces) by_weight.push_back(&piece);
   std::stable_sort(by_weight.begin(), by_weight.end(),
@@ -144,19 +183,36 @@ std::vector<Polyhedron> cores_of(const Scope &scope, const Range &hull, const st
       if (constraint.mentions(hull.variable) || !scope.is_uniform({constraint}))
         varying.add(constraint);
     Polyhedron own = scope.for_whole_tile(varying);
-    auto shared = std::find_if(cores.begin(), cores.end(),
-                               [&](const Polyhedron &core) { return spans(core & own, width); });
+    if (scope.edge_depth == 0 && !is_innermost) {
+      Polyhedron interior =
+          own & scope.for_whole_tile(across_windows(scope, *piece, hull.variable, axis));
+      if (spans(interior, width)) own = interior;
+    }
+    if (cores.empty()) {
+      if (spans(own, width)) cores.push_back(own);
+      continue;
+    }
+    // A piece may trim a core, but not cut away a long stretch of it.
+    constexpr int64_t long_stretch = 16;
+    auto may_trim = [&](const Polyhedron &core) {
+      auto cuts = [&](const Affine &test) {
+        return spans(Polyhedron(core).add(violated(test)), width + long_stretch);
+      };
+      return spans(core & own, width) &&
+             std::none_of(own.constraints().begin(), own.constraints().end(), cuts);
+    };
+    auto shared = std::find_if(cores.begin(), cores.end(), may_trim);
+    bool is_rival =
+        piece->open.size() == by_weight.front()->open.size() && spans(own, width + long_stretch);
     if (shared != cores.end()) {
       *shared &= own;
-    } else if (cores.empty()) {
-      if (spans(own, width)) cores.push_back(own);
-    } else if (constexpr int64_t long_row = 64;
-               cores.size() == 1 && scope.edge_depth == 0 &&
-               piece->open.size() == by_weight.front()->open.size() && spans(own, long_row)) {
+    } else if (is_rival && cores.size() == 1 && scope.edge_depth == 0) {
       if (precedes(cores[0], own))
         cores.push_back(own);
       else if (precedes(own, cores[0]))
         cores.insert(cores.begin(), own);
+      else if (!is_innermost)
+        return {Polyhedron()}; // the loops inside will tell them apart
     }
   }
   for (Polyhedron &core : cores) core = core.given(inside);

@@ -28,7 +28,7 @@ Range hull_of(const Scope &scope, const std::string &variable, const std::string
 // `width` values in a row; the universe if they always do. Where two such pieces share the axis
 // between them, as the triangles of a matrix do, there are two cores, the lower first.
 std::vector<Polyhedron> cores_of(const Scope &scope, const Range &hull, const std::string &axis,
-                                 int64_t width);
+                                 int64_t width, bool is_innermost);
 
 Expr holds(const Polyhedron &condition);
 // The affine form that an index expression spells, if any.

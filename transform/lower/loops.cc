@@ -121,9 +121,10 @@ void StepLowering::lower_loop(const Step &step, Scope scope, const Arrays &fresh
     return lower_core(step, std::move(scope), hull, fresh);
 
   int64_t worthwhile = std::min(constant_count(hull).value_or(2), std::max<int64_t>(step.lanes, 2));
+  bool is_innermost = !has_loops(step.child());
   std::vector<Polyhedron> cores =
-      cores_of(scope, hull, step.axis, std::max<int64_t>(worthwhile, 1));
-  if (cores.empty() && step.width() == 1) cores = cores_of(scope, hull, step.axis, 1);
+      cores_of(scope, hull, step.axis, std::max<int64_t>(worthwhile, 1), is_innermost);
+  if (cores.empty() && step.width() == 1) cores = cores_of(scope, hull, step.axis, 1, is_innermost);
   if (cores.size() == 1 && cores[0].is_universe())
     return lower_core(step, std::move(scope), hull, fresh);
   if_then(is_not_empty(hull), [&] {

@@ -26,6 +26,13 @@ public:
         !scope.buffers.count(cell_->access.array))
       unfit("has no values yet");
     for (const Strip &strip : scope.tile) readers_.release(strip.axis);
+    std::set<Expr> values;
+    for (const Piece &piece : readers_.pieces) {
+      Names counters;
+      for (const auto &counter : piece.counters) counters.insert(counter.first);
+      values.insert(packed_value(piece.value, cell_, counters));
+    }
+    value_ = values.size() == 1 ? *values.begin() : cell_;
   }
 
   std::vector<Copying> pack() {
@@ -35,10 +42,10 @@ public:
     lowering_.nest.arrays.push_back(copy);
     scope_.buffers[array] = buffer_;
 
-    Expr packed = cell(cell_->type, {array, cell_->access.subscripts});
+    Expr packed = cell(value_->type, {array, cell_->access.subscripts});
     for (Piece &piece : scope_.pieces)
       piece.value =
-          rewrite(piece.value, [&](const Expr &node) { return node == cell_ ? packed : node; });
+          rewrite(piece.value, [&](const Expr &node) { return node == value_ ? packed : node; });
 
     std::vector<Copying> copyings;
     for (const Piece &reader : readers_.pieces) {
@@ -132,7 +139,7 @@ private:
     extents_.resize(cell_->access.subscripts.size());
     buffer_.dimensions.resize(extents_.size());
     if (!step_.axis.empty()) cut_panels();
-    int64_t bytes = cell_->type.bytes(), width = 0;
+    int64_t bytes = value_->type.bytes(), width = 0;
     if (strip_) {
       width = scope_.grids.at(step_.axis).width;
       buffer_.dimensions[buffer_.panel_dimension].stride = index_constant(bytes);
@@ -172,8 +179,10 @@ private:
     std::optional<Polyhedron> cells = points.projection(reader.open);
     if (!cells) unfit("has gaps");
     statement.domain = cells->given(readers_.known);
-    statement.target = cell(cell_->type, {array, indices});
-    statement.value = cell(cell_->type, {cell_->access.array, indices, cell_->access.field});
+    statement.target = cell(value_->type, {array, indices});
+    Expr source = cell(cell_->type, {cell_->access.array, indices, cell_->access.field});
+    statement.value =
+        rewrite(value_, [&](const Expr &node) { return node == cell_ ? source : node; });
     Piece piece = Piece::of(Piece::copy_statement, statement, counters);
     if (int d = buffer_.panel_dimension; d >= 0)
       piece.axes[step_.axis] =
@@ -208,13 +217,37 @@ private:
   Scope &scope_;
   const Step &step_;
   Scope readers_; // the pieces that read the cell, outside any register tile
-  Expr cell_;
+  Expr cell_, value_;
   const Step *strip_ = nullptr; // along the panels
   Buffer buffer_;
   std::vector<int64_t> extents_;
 };
 
 } // namespace
+
+Expr packed_value(const Expr &value, const Expr &cell, const Names &counters) {
+  std::set<Expr> varying;
+  std::map<Expr, std::set<Expr>> users;
+  visit(value, [&](const Expr &node) {
+    if (node->op == Op::Cell || (node->op == Op::Symbol && counters.count(node->name)))
+      varying.insert(node);
+    for (const Expr &operand : node->operands) {
+      users[operand].insert(node);
+      if (varying.count(operand)) varying.insert(node);
+    }
+  });
+  Expr part = cell;
+  while (users[part].size() == 1) {
+    const Expr &user = *users[part].begin();
+    auto is_other = [&](const Expr &operand) { return operand != part && varying.count(operand); };
+    // Integers may have narrower instructions waiting for them, and calls may set errno.
+    if (!user->type.is_float() || user->op == Op::Cell || user->op == Op::Call ||
+        user->op == Op::Sqrt || std::any_of(user->operands.begin(), user->operands.end(), is_other))
+      break;
+    part = user;
+  }
+  return part;
+}
 
 std::vector<Copying> pack(Lowering &lowering, Scope &scope, const Step &step) {
   return Packer(lowering, scope, step).pack();

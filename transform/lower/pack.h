@@ -15,6 +15,10 @@ struct Copying {
   Step loops;
 };
 
+// What a copy of `cell` holds: the largest part of the statement's `value` that depends on nothing
+// else that varies, such as alpha * a[i][k]. It is then worked out once for each element.
+Expr packed_value(const Expr &value, const Expr &cell, const Names &counters);
+
 // Makes the pieces of `scope` read a buffer in place of the step's reference, and returns what must
 // run first to fill it. Throws the Refusal "plan" where the tile has no constant bound.
 std::vector<Copying> pack(Lowering &lowering, Scope &scope, const Step &step);

@@ -2,6 +2,7 @@
 
 #include "analysis/dot_product.h"
 #include "analysis/reduction.h"
+#include "transform/lower/pack.h"
 #include "transform/plan/check.h"
 
 #include <algorithm>
@@ -126,6 +127,9 @@ StatementShape::StatementShape(const Nest &nest, const Statement &statement, boo
   for (const Expr &read : statement.reads()) {
     ReferenceGroup::Member &member = member_for(read);
     member.is_read = true;
+    Statement folded{
+        {}, {}, statement.target, packed_value(statement.value, read, nest.counter_set(statement))};
+    member.foldable = is_masked ? 0 : count_arithmetic(folded, fuses).operations;
     member.depth = std::max(depth_of(read, statement.value, fuses), is_masked ? 1 : 0);
   }
 

@@ -33,7 +33,8 @@ struct ReferenceGroup {
     std::string text; // as a Pack step names it
     std::vector<int64_t> constants;
     bool is_read = false, is_written = false;
-    int depth = 0; // operations between its value and the statement's
+    int depth = 0;       // operations between its value and the statement's
+    double foldable = 0; // operations that a packed copy would do instead
   };
   int array = 0;
   std::vector<Row> subscripts;

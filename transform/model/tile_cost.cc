@@ -155,7 +155,13 @@ private:
   }
 
   double busy_cycles() {
-    const Arithmetic &arithmetic = shape_.arithmetic;
+    Arithmetic arithmetic = shape_.arithmetic;
+    for (const ReferenceGroup &group : shape_.groups)
+      for (const ReferenceGroup::Member &member : group.members)
+        if (presence_.packed.count(member.text) && member.foldable < arithmetic.operations) {
+          arithmetic.bytes *= 1 - member.foldable / arithmetic.operations;
+          arithmetic.operations -= member.foldable;
+        }
     double copies = cost_.copies;
     double units = arithmetic.operations > 0 ? copies * arithmetic.operations *
                                                    turns(arithmetic.bytes / arithmetic.operations)

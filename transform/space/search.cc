@@ -202,10 +202,20 @@ private:
            zone_.fixed.size();
   }
 
+  // Whether the heaviest statement of one lies in all the loops of the other's.
+  bool share_body(const std::set<int> &first, const std::set<int> &second) const {
+    const Statement &a = heaviest_of(first), &b = heaviest_of(second);
+    return share_loop(first, second) &&
+           shared_depth(a, b) == std::min(a.loops.size(), b.loops.size());
+  }
+
+  const Statement &heaviest_of(const std::set<int> &statements) const {
+    return zone_.nest().statements[zone_.site.only(statements).heaviest()];
+  }
+
   // Statements that never run in the same iteration gain nothing from sharing their loops.
   bool are_cases(const std::set<int> &first, const std::set<int> &second) const {
-    const Statement &a = zone_.nest().statements[zone_.site.only(first).heaviest()];
-    const Statement &b = zone_.nest().statements[zone_.site.only(second).heaviest()];
+    const Statement &a = heaviest_of(first), &b = heaviest_of(second);
     if (a.loops.size() != b.loops.size() || a.target->access.array != b.target->access.array)
       return false;
     Affine::Substitution as_first;
@@ -217,7 +227,7 @@ private:
 
   bool join_last(bool is_one_loop) {
     Cluster &first = clusters_[clusters_.size() - 2], &second = clusters_.back();
-    if (is_one_loop != share_loop(first.statements, second.statements) ||
+    if (is_one_loop != share_body(first.statements, second.statements) ||
         are_cases(first.statements, second.statements) ||
         (!is_one_loop && !share_data(first.statements, second.statements)))
       return false;

@@ -57,6 +57,16 @@ public:
     return steps;
   }
 
+  // `plan` with no more rows in a register tile than a strip has.
+  Step fitted(Step plan, const std::vector<int64_t> &sizes) const {
+    for (size_t axis = 0; axis < axes_.size(); axis++)
+      if (plan.kind == Step::Register && plan.lanes == 1 && plan.axis == axes_[axis].source &&
+          sizes[axis] != 0)
+        plan.size = std::min(plan.size, sizes[axis]);
+    for (Step &child : plan.children) child = fitted(std::move(child), sizes);
+    return plan;
+  }
+
 private:
   Affine lagged(int statement, const std::string &axis, int64_t slope, int64_t offset) const {
     const Ordering &order = frame_.zone.order;
@@ -188,7 +198,8 @@ Candidates time_tiles(const Zone &zone) {
         for (size_t rank = 0; rank < std::min<size_t>(sweeps.size(), 3); rank++)
           for (const std::vector<int64_t> &choice : sizes)
             found.push_back(
-                nested(strips.tiles(choice), nested({Step::loop(*time)}, sweeps[rank].root)));
+                nested(strips.tiles(choice),
+                       nested({Step::loop(*time)}, strips.fitted(sweeps[rank].root, choice))));
         return found;
       });
 
@@ -225,7 +236,7 @@ Candidates fused_strips(const Zone &zone, const Step &body) {
          std::vector<Step> plans;
          interior.inside(strips.tiles(std::vector<int64_t>(strips.axes().size(), 1)));
          for (const std::vector<int64_t> &choice : strip_sizes(strips, false))
-           plans.push_back(nested(strips.tiles(choice), body));
+           plans.push_back(nested(strips.tiles(choice), strips.fitted(body, choice)));
          return plans;
        }))
     found.push_back(zone.candidate(nested(defines, std::move(plan))));

@@ -8,7 +8,10 @@ double Space::time_score(const Cost &cost) const {
   // A copy of a statement must save this many cycles for each instance in the nest, so that rare
   // corners get small code.
   constexpr double price_of_code = 4e-5;
-  return cost.cycles() + price_of_code * instances * cost.code_size;
+  // The real data may well fit a cache, so of two plans that wait for memory the lighter is better.
+  constexpr double weight_of_core = 0.2;
+  return (1 - weight_of_core) * cost.cycles() + weight_of_core * cost.core_cycles +
+         price_of_code * instances * cost.code_size;
 }
 
 double Space::score(const Cost &cost) const {
