@@ -20,7 +20,10 @@ void write_reference(const std::string &subject, const Cases &cases) {
 }
 
 Region region_of(class loop *loop) {
-  Region region{{loop}, loop_preheader_edge(loop), single_exit(loop), {}, {}, {}};
+  Region region;
+  region.loops = {loop};
+  region.entry = loop_preheader_edge(loop);
+  region.exit = single_exit(loop);
   for (tree parameter = DECL_ARGUMENTS(cfun->decl); parameter; parameter = DECL_CHAIN(parameter))
     region.inputs[IDENTIFIER_POINTER(DECL_NAME(parameter))] =
         get_or_create_ssa_default_def(cfun, parameter);

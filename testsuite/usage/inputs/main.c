@@ -12,4 +12,5 @@ int main(void) {
     digest(c, n * n * sizeof *c);
     digest(a, n * n * sizeof *a);
   }
+  return 0;
 }
