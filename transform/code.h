@@ -19,10 +19,10 @@ struct Instruction {
     If,     // if (condition) body else otherwise
     While,  // while (condition) body. A counter that `condition` compares, and that `body` steps by
             // a constant, does not overflow
-    Require,  // unless `condition`, run the original nest instead. Only before any store to the
-              // user's memory, and outside any Allocate. `name` is the reason
-    Allocate, // name = `value` bytes from the heap, 64-byte aligned, for the span of `body`;
-              // without memory, as a failed Require. errno is kept
+    Require,      // unless `condition`, run the original nest instead. Only before any store to the
+                  // user's memory, and outside any Allocate. `name` is the reason
+    Allocate,     // name = `value` bytes from the heap, 64-byte aligned, for the span of `body`;
+                  // without memory, as a failed Require. errno is kept
     Local,        // name = a constant `value` of bytes on the stack, 64-byte aligned, for `body`
     Prefetch,     // `pointer`, which may be any address
     SaveFlags,    // remember the floating-point exception flags, and hold traps

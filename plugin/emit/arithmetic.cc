@@ -53,8 +53,8 @@ Value in_wider_lanes(Builder &out, Op op, std::vector<Value> operands) {
   Type wide{type.kind, type.bits * 2, type.lanes};
   for (Value &operand : operands) {
     tree lane = uniform_lane(operand);
-    operand = lane ? splat(out, wide, out.cast(gcc_type(wide), lane))
-                   : convert_value(out, wide, operand);
+    operand =
+        lane ? splat(out, wide, out.cast(gcc_type(wide), lane)) : convert_value(out, wide, operand);
   }
   return convert_value(out, type, arithmetic(out, op, operands));
 }
@@ -64,12 +64,13 @@ bool has_wider_lanes(const Builder &out, Type type) {
 }
 
 Value logic(Builder &out, Op op, const std::vector<Value> &operands) {
-  const Value &model = *std::max_element(
-      operands.begin(), operands.end(),
-      [](const Value &a, const Value &b) { return a.part_lanes() < b.part_lanes(); });
+  const Value &model =
+      *std::max_element(operands.begin(), operands.end(), [](const Value &a, const Value &b) {
+        return a.part_lanes() < b.part_lanes();
+      });
   Value result = shaped_like(out, operands[0], model);
-  Trees others = operands.size() > 1 ? shaped_like(out, operands[1], model).parts
-                                     : Trees(result.parts.size());
+  Trees others =
+      operands.size() > 1 ? shaped_like(out, operands[1], model).parts : Trees(result.parts.size());
   for (size_t k = 0; k < others.size(); ++k)
     result.parts[k] =
         out.op(code_of(op, bool_type), TREE_TYPE(result.parts[k]), result.parts[k], others[k]);
@@ -98,7 +99,8 @@ Value shift(Builder &out, Op op, const Value &value, const Value &count) {
     });
   }
   int lanes = widest(optab_vector);
-  if (lanes == 1 && has_wider_lanes(out, value.type)) return in_wider_lanes(out, op, {value, count});
+  if (lanes == 1 && has_wider_lanes(out, value.type))
+    return in_wider_lanes(out, op, {value, count});
   return apply(out, code, lanes, {value, convert_value(out, value.type, count)});
 }
 
