@@ -108,8 +108,7 @@ private:
       // Nothing overlaps with the wait for a copy's source.
       double waiting =
           source.bytes / machine_.caches[std::min<size_t>(1, levels_ - 1)].fill_bytes_per_cycle;
-      cost.core_cycles =
-          runs * (moves * (transposes ? 4 : 1.5) + rows * row_copy_cycles + waiting / 2);
+      cost.core_cycles = runs * (moves * (transposes ? 4 : 1.5) + rows * row_copy_cycles + waiting);
       cost.accesses = runs * 2 * moves;
       cost.code_size = 4;
       for (size_t level = 0; level < levels_; level++) add_traffic(cost, level, source, runs);
