@@ -60,7 +60,8 @@ private:
     if (!copy || !flip || copy->first_step != flip->first_step ||
         copy->last_step != flip->last_step || !(flip->box & nest_.context).implies(copy->box))
       return false;
-    flip_ = {{pair_.flip, flipped, true}, flipped->access.subscripts};
+    Reference flipping{pair_.flip, flipped, true};
+    flip_ = {flipping, flipped->access.subscripts};
     pair_.first_step = copy->first_step;
     pair_.last_step = copy->last_step;
     Access coordinates = state_->access;
@@ -178,9 +179,8 @@ private:
 std::optional<std::vector<BufferAccess>> history_reads(const TimeStep &step, const BufferPair &pair,
                                                        int copy) {
   const Statement &statement = step.nest.statements[copy];
-  BufferAccess saving{};
-  saving.reference = {copy, statement.value, false};
-  saving.place = statement.value->access.subscripts;
+  Reference saved{copy, statement.value, false};
+  BufferAccess saving{saved, statement.value->access.subscripts};
   std::vector<BufferAccess> reads;
   for (const Reference &reference : references_to(step.nest, statement.target->access.array)) {
     if (!step.body.holds(reference.statement) || reference.statement == copy) continue;
