@@ -16,8 +16,6 @@ namespace {
 // In the units of WorkBudget; each is some seconds.
 constexpr uint64_t search_budget = 6'000'000;
 constexpr uint64_t lowering_budget = 4'000'000;
-// The model errs, so a plan must promise this share of the original's cost or less.
-constexpr double worthwhile_cost = 0.8;
 // Of the ranked plans in a row, where lowering turns one down.
 constexpr size_t most_attempts = 6;
 
@@ -86,7 +84,7 @@ private:
     bool is_picked = request_.variant.value_or(0) != 0;
     for (size_t attempt = 0;; attempt++) {
       const Entry &entry = entries[(request_.variant.value_or(0) + attempt) % entries.size()];
-      if (!is_picked && !request_.stress && entry.score > worthwhile_cost) {
+      if (!is_picked && !request_.stress && !ranking_.is_worthwhile(entry)) {
         if (request_.explain)
           outcome_.explanation =
               explain_nest(lifted_, *entry.subject) + explain_ranking(ranking_, *entry.subject);

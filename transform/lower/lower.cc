@@ -62,10 +62,15 @@ Code lower(const Nest &lifted, const Nest &nest, const Plan &plan, const Machine
     lower_entry(nest, code);
     if (nest.early_exit)
       code.assign(symbol(index_type, nest.early_exit->steps), nest.early_exit->most_steps);
+    // The smallest sizes leave before anything else is worked out.
+    Expr may_suit = truth(false);
+    for (const Arm &arm : plan.arms)
+      may_suit = binary(Op::Or, may_suit, holds(arm.condition.shadow({footprint_symbol})));
+    code.require(may_suit, "the sizes are worth the trouble");
     std::vector<Expr> suits = arm_conditions(lifted, plan, code);
     Expr any = truth(false);
     for (const Expr &condition : suits) any = binary(Op::Or, any, condition);
-    code.require(any, "the sizes are worth the trouble");
+    if (any != may_suit) code.require(any, "the sizes are worth the trouble");
     require_no_overlap(lifted, code);
 
     Variables variables;

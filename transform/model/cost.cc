@@ -8,10 +8,15 @@ namespace {
 
 constexpr double row_copy_cycles = 12;
 
+double hindrance_of(double streams) {
+  return std::min(2.5, 1 + 0.015 * std::max(0.0, streams - 8) + 0.04 * std::max(0.0, streams - 20));
+}
+
 // A step's cost, and the data of one run of it.
 struct Weighed {
   Cost cost;
   Footprint footprint;
+  double hindrance = 1; // how much slower its loops fetch than one stream does
 };
 
 std::vector<Profile> profiles_of(const std::vector<StatementShape> &shapes, const Sizes &sizes,
@@ -46,10 +51,11 @@ public:
                                            : footprint.room;
     Cost &cost = inside.cost;
     // A loop that moves along many rows at once outruns the prefetchers.
-    Footprint streams = footprint;
     if (step.iterates() && footprint.rows < 1.5 * inside.footprint.rows &&
         footprint.bytes > 2 * inside.footprint.bytes)
-      streams.effort *= std::clamp(0.8 + 0.025 * footprint.rows, 1.0, 2.0);
+      inside.hindrance = std::max(inside.hindrance, hindrance_of(footprint.rows));
+    Footprint streams = footprint;
+    streams.effort *= inside.hindrance;
     for (size_t level = 0; level < levels_; level++) {
       double kept = std::clamp((most_cache_share - room / usable[level]) /
                                    (most_cache_share - least_cache_share),
@@ -59,7 +65,7 @@ public:
       cost.misses[level] += kept * (once.misses[level] - cost.misses[level]);
       cost.fill_cycles[level] += kept * (once.fill_cycles[level] - cost.fill_cycles[level]);
     }
-    return {cost, footprint};
+    return {cost, footprint, inside.hindrance};
   }
 
 private:
@@ -76,8 +82,11 @@ private:
       TileCost tile = tile_cost(site.statements().at(step.statement), machine_);
       all.cost = {tile.cycles, tile.accesses, {}, {}, static_cast<double>(tile.copies)};
     } else if (step.kind == Step::Sequence) {
-      for (const Step &child : step.children)
-        all.cost += weigh(child, site.only(statements_of(child))).cost;
+      for (const Step &child : step.children) {
+        Weighed part = weigh(child, site.only(statements_of(child)));
+        all.cost += part.cost;
+        all.hindrance = std::max(all.hindrance, part.hindrance);
+      }
     } else if (step.kind == Step::Split) {
       auto [first, second] = site.split(step.condition);
       all.cost = weigh(step.children[0], first.only(statements_of(step.children[0]))).cost;

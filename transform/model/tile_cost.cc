@@ -16,6 +16,7 @@ constexpr double scalar_division_cycles = 4;
 constexpr double loop_start_cycles = 6;
 constexpr double strips_start_cycles = 24; // with its tests for remainders
 constexpr double edge_cycles = 8;          // for one scalar or vector of a tile that is taken apart
+constexpr double partial_vector_price = 1.5;
 constexpr double instructions_in_flight = 100;
 
 // A level that picks points, and how the counters change when it alone moves on by one.
@@ -27,7 +28,7 @@ struct Axis {
 };
 
 // Inverts the levels' coordinates by Gauss-Jordan elimination, and skips those that others imply.
-std::vector<Axis> axes_of(const Presence &presence) {
+std::vector<Axis> axes_of(const Presence &presence, const Machine &machine) {
   size_t depth = presence.sides.size();
   struct Equation {
     Row left, right;
@@ -57,7 +58,7 @@ std::vector<Axis> axes_of(const Presence &presence) {
 
     double extent = std::max(1.0, std::ceil(std::min(level->extent, level->length)));
     int lanes = level->lanes;
-    while (lanes > extent) lanes /= 2;
+    while (lanes > extent && !machine.has_masks) lanes /= 2;
     int copies = level->width() <= extent ? static_cast<int>(level->copies) : 1;
     axes.push_back({&*level, Row(depth), copies, lanes, extent / (copies * lanes)});
   }
@@ -106,7 +107,8 @@ struct Work {
 class TileModel {
 public:
   TileModel(const Presence &presence, const Machine &machine)
-      : presence_(presence), shape_(presence.shape()), machine_(machine), axes_(axes_of(presence)) {
+      : presence_(presence), shape_(presence.shape()), machine_(machine),
+        axes_(axes_of(presence, machine)) {
     for (const Axis &axis : axes_) {
       if (axis.lanes > 1) vector_ = &axis;
       if (!inner_ && axis.trips > 1) inner_ = &axis;
@@ -236,6 +238,7 @@ private:
     for (const Axis &axis : axes_) {
       double width = axis.copies * axis.lanes, length = std::max(axis.level->length, width);
       if (width == 1) continue;
+      if (axis.trips < 1) factor *= partial_vector_price / axis.trips;
       bool is_exact = length <= 4 * width && length == std::floor(length);
       double rest = is_exact ? std::fmod(length, width) : (width - 1) / 2;
       double lanes = axis.lanes, below_vector = is_exact ? std::fmod(rest, lanes) : (lanes - 1) / 2;

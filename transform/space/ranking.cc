@@ -12,7 +12,7 @@ namespace looptile {
 namespace {
 
 // The guard's tests, and a call to malloc and free.
-constexpr double entry_cycles = 25;
+constexpr double entry_cycles = 50;
 constexpr double cycles_per_array = 8;
 constexpr double heap_cycles = 250;
 
@@ -150,10 +150,25 @@ const std::vector<Entry> &Ranking::entries() {
   return *entries_;
 }
 
+bool Ranking::is_worthwhile(const Entry &entry) const {
+  constexpr double clear_gain = 0.8, clear_gain_in_cache = 0.55;
+  if (entry.score <= clear_gain || entry.score > 1 || request_.objective != Objective::Time)
+    return entry.score <= clear_gain;
+  // Where both wait for memory at large sizes, smaller ones decide.
+  const std::vector<Cache> &caches = request_.machine.caches;
+  double room =
+      least_cache_share * static_cast<double>(caches[std::min<size_t>(1, caches.size() - 1)].size);
+  int64_t scale = original_.scale();
+  while (scale > 1 && exact_bytes(original_.model_at(scale)->root()) > room) scale = scale * 2 / 3;
+  return cycles_at(*entry.subject, entry.root, entry.subject->model_at(scale)->root()) +
+             overhead_of(entry.subject->nest(), entry.root) <=
+         clear_gain_in_cache * original_cycles(original_.model_at(scale)->root());
+}
+
 Plan Ranking::for_all_sizes(const Entry &entry, bool is_picked) {
   if (request_.stress) return entry.plan();
   // The model errs, so a plan must gain this much before the sizes are its own.
-  constexpr double margin = 0.9;
+  constexpr double margin = 0.85;
   auto gain_at = [&](const Entry &of, const Step &root, int64_t scale, const Sizes &chosen) {
     double cycles = cycles_at(*of.subject, root, of.subject->model_at(scale, chosen)->root());
     return margin * original_cycles(original_.model_at(scale, chosen)->root()) /

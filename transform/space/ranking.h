@@ -23,6 +23,9 @@ public:
   // The normal form after these rewrites. Throws the Refusal "plan" if one does not apply.
   Subject &subject(const std::vector<std::string> &reshapes);
 
+  // Whether the entry beats the original loops by more than the model is likely to err.
+  bool is_worthwhile(const Entry &entry) const;
+
   // The entry's plan, with conditions that leave the sizes at which it would lose to a lighter arm
   // or to the original loops. A plan that the user has picked keeps all but the smallest sizes.
   Plan for_all_sizes(const Entry &entry, bool is_picked);

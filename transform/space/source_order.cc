@@ -14,6 +14,18 @@ int lanes_for(const Zone &zone, const std::string &counter) {
     const StatementShape &shape = presence.shape();
     if (!shape.may_be_vector || shape.counters.back() != counter || shape.is_masked) return 1;
     widest = std::max(widest, shape.widest_bytes);
+    // A sum in memory stays there, and scalar, while anything that the loop reads might be that
+    // cell.
+    const ReferenceGroup &target = shape.groups.front();
+    auto moves = [](const Row &subscript) { return subscript.back() != 0; };
+    auto may_alias = [&](const ReferenceGroup &group) {
+      return &group != &target && group.kind == Array::Memory &&
+             !zone.nest().arrays[target.array].apart_from.count(group.array);
+    };
+    if (target.kind == Array::Memory &&
+        std::none_of(target.subscripts.begin(), target.subscripts.end(), moves) &&
+        std::any_of(shape.groups.begin(), shape.groups.end(), may_alias))
+      return 1;
     for (const ReferenceGroup &group : shape.groups)
       for (size_t d = 0; d < group.subscripts.size(); d++)
         if (group.is_gathered || (group.subscripts[d].back() != 0 && group.kind == Array::Memory &&
