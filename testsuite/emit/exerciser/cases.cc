@@ -99,7 +99,7 @@ private:
         check("fma", build({Op::Fma, type, {factor, b, addend}}));
     check("sqrt", build({Op::Sqrt, type, {unary(Op::Abs, b)}, 1}));
     for (uint64_t sets_errno : {0, 1}) {
-      Expr root = build({Op::Sqrt, type, {sets_errno ? a : c}, sets_errno});
+      Expr root = build({Op::Sqrt, type, {a}, sets_errno});
       check("sqrt of either sign", select(binary(Op::Unordered, root, b), b, root));
     }
     std::string callee = type.bits == 32 ? "tanhf" : "tanh";
