@@ -101,6 +101,16 @@ std::optional<Affine> as_affine(const Expr &value) {
   return value->op == Op::Mul ? *a * b->constant() : value->op == Op::Add ? *a + *b : *a - *b;
 }
 
+Expr plus(const Expr &index, int64_t amount) {
+  return binary(Op::Add, index, index_constant(amount));
+}
+
+std::optional<int64_t> constant_count(const Range &range) {
+  std::optional<Affine> low = as_affine(range.low), high = as_affine(range.high);
+  if (!low || !high || !(*high - *low).is_constant()) return std::nullopt;
+  return (*high - *low).constant() + 1;
+}
+
 Range range_of(const Polyhedron &points, const std::string &variable) {
   Range range{variable, points, {}, {}, truth(true)};
   for (const Affine &constraint : points.constraints()) {

@@ -16,6 +16,9 @@ struct Range {
   Polyhedron facts_of(const Affine &value) const { return facts.substituted({{variable, value}}); }
 };
 
+// How many values it has, if that is a constant.
+std::optional<int64_t> constant_count(const Range &range);
+
 // The values of `variable` for which `points`, over it and the scope's variables, holds.
 Range range_of(const Polyhedron &points, const std::string &variable);
 
@@ -30,6 +33,7 @@ Range hull_of(const Scope &scope, const std::string &variable, const std::string
 std::vector<Polyhedron> cores_of(const Scope &scope, const Range &hull, const std::string &axis,
                                  int64_t width, bool is_innermost);
 
+Expr plus(const Expr &index, int64_t amount);
 Expr holds(const Polyhedron &condition);
 // The affine form that an index expression spells, if any.
 std::optional<Affine> as_affine(const Expr &value);

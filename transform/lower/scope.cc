@@ -160,6 +160,11 @@ Polyhedron Scope::for_whole_tile(const Polyhedron &condition) const {
   return result;
 }
 
+void Scope::set_ends(const std::string &axis, const Affine &low, const Affine &high) {
+  ends[low_end(axis)] = low;
+  ends[high_end(axis)] = high;
+}
+
 void Scope::release(const std::string &axis) {
   auto strip = std::find_if(tile.begin(), tile.end(), [&](auto &s) { return s.axis == axis; });
   if (strip == tile.end()) return;

@@ -108,6 +108,7 @@ struct Scope {
   // A condition that holds where `condition` holds for the whole tile.
   Polyhedron for_whole_tile(const Polyhedron &condition) const;
 
+  void set_ends(const std::string &axis, const Affine &low, const Affine &high);
   // Takes an axis out of the register tile, so that its offset is open again.
   void release(const std::string &axis);
   void drop_empty_pieces();

@@ -1,4 +1,4 @@
-// The steps that are not loops; loops.cc has the others.
+// The steps that are not loops; loops.cc and strips.cc have the others.
 #include "transform/lower/steps.h"
 
 #include "transform/lower/pack.h"

@@ -119,6 +119,15 @@ void visit(const Step &root, const std::function<void(const Step &)> &visitor) {
   for (const Step &child : root.children) visit(child, visitor);
 }
 
+bool has_step(const Step &root, Step::Kind kind) {
+  auto has = [&](const Step &child) { return has_step(child, kind); };
+  return root.kind == kind || std::any_of(root.children.begin(), root.children.end(), has);
+}
+
+bool has_loops(const Step &root) {
+  return root.iterates() || std::any_of(root.children.begin(), root.children.end(), has_loops);
+}
+
 std::set<int> statements_of(const Step &root) {
   std::set<int> statements;
   visit(root, [&](const Step &step) {

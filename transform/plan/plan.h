@@ -63,6 +63,8 @@ Step nested(std::vector<Step> outer, Step inner);
 void visit(const Step &root, const std::function<void(const Step &)> &visitor);
 std::set<int> statements_of(const Step &root);
 
+bool has_step(const Step &root, Step::Kind kind);
+bool has_loops(const Step &root); // any step that iterates
 // Drops the Define steps that nothing uses, and those that change nothing.
 Step without_idle_defines(Step root);
 

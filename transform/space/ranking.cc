@@ -16,12 +16,6 @@ constexpr double entry_cycles = 50;
 constexpr double cycles_per_array = 8;
 constexpr double heap_cycles = 250;
 
-bool has_step(const Step &root, Step::Kind kind) {
-  bool found = false;
-  visit(root, [&](const Step &step) { found |= step.kind == kind; });
-  return found;
-}
-
 Step without_cache_steps(const Step &step) {
   if (step.kind == Step::Tile || step.kind == Step::Pack) return without_cache_steps(step.child());
   Step lighter = step;

@@ -1,5 +1,7 @@
 #include "transform/lower/guard/intervals.h"
 
+#include "transform/lower/bounds.h"
+
 namespace looptile {
 namespace {
 
@@ -7,10 +9,6 @@ namespace {
 constexpr Type word{Type::Unsigned, 64};
 constexpr int64_t entry_bytes = 16;
 constexpr int64_t most_entries_on_stack = 256, most_entries_on_heap = int64_t{1} << 25;
-
-Expr plus(const Expr &value, int64_t amount) {
-  return binary(Op::Add, value, constant(value->type, amount));
-}
 
 // Positions in the list are in bytes.
 class IntervalList {
