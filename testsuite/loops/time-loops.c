@@ -52,7 +52,7 @@ KERNEL void copied_back(int steps, int n, double *a, double *next) {
 KERNEL int until_settled(int n, double tolerance, double *u, double *v) {
   int steps = 0;
   double change = 1;
-  while (change > tolerance && steps < 50) { 
+  while (change > tolerance && steps < 50) { /* { dg-stress-transformed "speculation" } */
     change = 0;
     for (int i = 1; i < n - 1; i++) {
       v[i] = (u[i - 1] + u[i + 1]) / 2;
