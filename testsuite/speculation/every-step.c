@@ -4,10 +4,13 @@
 #include <math.h>
 #include <stdio.h>
 
+double last_change;
+
 KERNEL int largest_change(int most, int n, double tolerance, double *a, double *next) {
   int t;
+  double change = -1;
   for (t = 0; t < most; t++) { /* { dg-stress-transformed "speculation" } */
-    double change = 0;
+    change = 0;
     for (int i = 1; i < n - 1; i++) next[i] = (a[i - 1] + a[i] + a[i + 1]) / 4;
     for (int i = 1; i < n - 1; i++) {
       double d = fabs(next[i] - a[i]);
@@ -16,6 +19,7 @@ KERNEL int largest_change(int most, int n, double tolerance, double *a, double *
     }
     if (change < tolerance) break;
   }
+  last_change = change;
   return t;
 }
 
@@ -59,6 +63,7 @@ int main(void) {
         for (double tolerance = 2; tolerance > 1e-8; tolerance *= 0.76) {
           double *a = doubles(n), *next = doubles(n);
           printf("%d ", kernels[k](most, n, tolerance, a, next));
+          digest(&last_change, sizeof last_change);
           digest(a, n * sizeof *a);
           digest(next, n * sizeof *next);
         }

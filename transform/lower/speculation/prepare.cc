@@ -47,16 +47,16 @@ public:
 
 private:
   // The entry steps require that the first step gets past the exits that come before all its work.
-  size_t first_unsure_exit(const std::vector<int> &exits) const {
-    int work = original_.body().first;
-    while (work < original_.body().end && !touches_memory(lifted_, lifted_.statements[work]))
-      work++;
+  static size_t first_unsure_exit(const Nest &nest, const Iteration &iteration) {
+    std::vector<int> exits = iteration.exits();
+    int work = iteration.body().first;
+    while (work < iteration.body().end && !touches_memory(nest, nest.statements[work])) work++;
     return std::lower_bound(exits.begin(), exits.end(), work) - exits.begin();
   }
 
   void place_probe() {
     std::vector<int> exits = original_.exits();
-    size_t unsure = first_unsure_exit(exits);
+    size_t unsure = first_unsure_exit(lifted_, original_);
     int end = original_.body().end;
     exits.resize(exits.size() + 2, end);
     Names unwritten, untouched;
@@ -72,6 +72,7 @@ private:
       }
     }
     if (unwritten.empty() && untouched.empty()) return;
+    unsure = first_unsure_exit(nest_, planned_);
     if (unsure >= planned_.exits().size()) refuse("its exits have no place in the model");
     int cut = planned_.exits()[unsure] + 1;
     for (int s = 0; s < cut; s++) {
@@ -102,6 +103,13 @@ private:
       return false;
     }
     if (!planned_.renews(array, end)) return true;
+    std::vector<int> exits = planned_.exits();
+    auto looks_ahead = [&](int s) {
+      return nest_.statements[s].target->access.subscripts.front().constant() > 0;
+    };
+    if (std::all_of(exits.begin(), exits.end(), looks_ahead) &&
+        planned_.renews(array, exits.front()))
+      return false;
     // After a rollback there may be no step to rerun, and then only the original can renew it.
     auto is_same = [&](const Array &other) { return other.name == saved.name; };
     auto source = std::find_if(lifted_.arrays.begin(), lifted_.arrays.end(), is_same) -

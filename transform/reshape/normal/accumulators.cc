@@ -21,9 +21,10 @@ struct FinalStore {
 std::optional<FinalStore> final_store(const Nest &nest, const Reference &read) {
   const Statement &statement = nest.statements[read.statement];
   const Expr &target = statement.target;
+  // A step that may end the loop keeps its sums apart from the other steps'; see privatise.
   if (read.writes || target->access.array == read.cell->access.array ||
       target->type != read.cell->type || !is_true(target[0]) || is_gathered(target) ||
-      (nest.early_exit && target->access.array == nest.early_exit->leaves))
+      (nest.early_exit && statement.loops.size() == 1))
     return std::nullopt;
   std::vector<Affine> coordinates = cell_coordinates(read.cell->access.subscripts.size());
   auto counters = solve_for(nest.counter_set(statement), read.cell->access.subscripts, coordinates);

@@ -121,7 +121,9 @@ private:
     std::optional<CellSet> written = cells_touched(nest_, writes_, loops_.size());
     if (!written) return std::nullopt;
     CellSet last = *written;
-    for (size_t level = first_level_; level < loops_.size(); level++) {
+    // Any step of a loop that may end early can be the last.
+    for (size_t level = std::max<size_t>(first_level_, nest_.early_exit ? 1 : 0);
+         level < loops_.size(); level++) {
       Affine::Substitution later;
       Names primed;
       for (size_t inner = level; inner < loops_.size(); inner++) {

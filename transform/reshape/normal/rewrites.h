@@ -9,6 +9,12 @@ namespace looptile {
 // Removes `x = x`, statements that never run, and those whose result nothing can see.
 bool prune(Nest &nest);
 
+//   for t: { leaves[t] = error <= limit;  sweep;  error = ..; }
+//     =>   for t: { sweep;  error = ..;  leaves[t+1] = error <= limit; }
+// So that the start of a step no longer waits for the end of the last. The entry steps have made
+// the first test.
+bool move_exit_test(Nest &nest);
+
 // Replaces the elements of constant tables that constant subscripts name.
 bool fold_tables(Nest &nest);
 
