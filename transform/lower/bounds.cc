@@ -101,8 +101,8 @@ std::optional<Affine> as_affine(const Expr &value) {
   return value->op == Op::Mul ? *a * b->constant() : value->op == Op::Add ? *a + *b : *a - *b;
 }
 
-Expr plus(const Expr &index, int64_t amount) {
-  return binary(Op::Add, index, index_constant(amount));
+Expr plus(const Expr &value, int64_t amount) {
+  return binary(Op::Add, value, constant(value->type, amount));
 }
 
 std::optional<int64_t> constant_count(const Range &range) {

@@ -3,8 +3,6 @@
 #include "transform/lower/speculation/speculation.h"
 #include "transform/lower/steps.h"
 
-#include "transform/lower/bounds.h"
-
 #include <algorithm>
 #include <utility>
 
@@ -17,6 +15,22 @@ constexpr int64_t chunk_growth = 4;
 // A checkpoint costs about as much as this many tiled steps, and a rollback reruns half the way
 // from the last one. Their sum is least where checkpoints are sqrt(2 * cost * steps) apart.
 constexpr int64_t checkpoint_cost = 3;
+
+Expr times(const Expr &value, int64_t factor) {
+  return binary(Op::Mul, value, index_constant(factor));
+}
+Expr both(const Expr &a, const Expr &b) { return binary(Op::And, a, b); }
+
+Step copying_steps(const Lowering &lowering, const Statement &copy) {
+  std::vector<Step> loops;
+  for (const std::string &counter : lowering.nest.counters(copy))
+    loops.push_back(Step::loop(counter));
+  if (!loops.empty())
+    loops.back() =
+        Step::registers(loops.back().axis, 1,
+                        std::max(1, lowering.machine.vector_bytes / copy.target->type.bytes()));
+  return nested(loops, Step::run(Piece::copy_statement));
+}
 
 Piece copying_piece(const Lowering &lowering, const Statement &copy) {
   return Piece::of(Piece::copy_statement, copy, lowering.nest.counters(copy));
