@@ -40,8 +40,17 @@ public:
   }
 
 private:
+  // GCC 12 takes a vector's length for its precision, and so drops such a conversion where a
+  // widening follows. Vectors avoid that by packing; scalars must be kept from its SLP vectoriser.
+  bool narrows_floats() const {
+    return to_.is_float() && from_.is_float() && to_.bits < from_.bits;
+  }
+
   Value by_lane() {
     return map_parts(out_, to_, 1, {value_}, [&](const Trees &lane) {
+      if (narrows_floats())
+        return out_.pure_assembly("", is_x86 ? "=x" : "=g", gcc_type(to_),
+                                  {{"0", out_.cast(gcc_type(to_), lane[0])}});
       if (codes_.direct == NOP_EXPR) return out_.cast(gcc_type(to_), lane[0]);
       return out_.op(codes_.direct, gcc_type(to_), lane[0]);
     });
@@ -49,9 +58,7 @@ private:
 
   // One instruction a part, such as pmovzxbd, if it takes as many lanes as both types allow.
   std::optional<Value> directly() {
-    // GCC 12 takes a vector's length for its precision, and so drops a narrowing of floats that a
-    // widening follows.
-    if (to_.is_float() && from_.is_float() && to_.bits < from_.bits) return std::nullopt;
+    if (narrows_floats()) return std::nullopt;
     int lanes = std::min(widest_part(out_, to_), widest_part(out_, from_));
     if (!is_native(out_, to_, lanes) || !is_native(out_, from_, lanes)) return std::nullopt;
     tree part = gcc_type(to_, lanes);

@@ -1,4 +1,4 @@
-/* A double that is rounded to float and widened again stays rounded, in vectors of any length. */
+/* A double that is rounded to float and widened again stays rounded, in vectors and in scalar edges. */
 /* { dg-stress 6 } */
 #include "support.h"
 

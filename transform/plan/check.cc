@@ -136,7 +136,8 @@ std::pair<Ordering, Ordering> Ordering::split(const Polyhedron &condition) const
   }
   for (const auto &[statement, member] : members_) {
     Polyhedron meets = condition_for(statement, condition);
-    Member inside{{}, member.axes}, outside = inside;
+    Member inside{{}, member.axes};
+    Member outside = inside;
     for (const Polyhedron &part : member.parts) {
       if (!(part & meets).is_empty()) inside.parts.push_back(part & meets);
       for (Polyhedron &rest : part.minus(meets)) outside.parts.push_back(std::move(rest));
