@@ -11,6 +11,7 @@ PACKAGES := gcc g++ gfortran libgmp-dev libisl-dev libmpc-dev libboost-program-o
 PACKAGES_check := cmake meson pkg-config dpkg-dev
 PACKAGES_deb := dpkg-dev
 PACKAGES_bench := clang-19 libpolly-19-dev libopenblas-serial-dev
+PACKAGES_bench-misses := valgrind
 PACKAGES_lint := clang-format clang-tidy flake8 mypy shellcheck
 PACKAGES_check-gcc := gcc-12-source xz-utils
 PACKAGES_check-csmith := csmith libcsmith-dev

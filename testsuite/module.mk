@@ -35,6 +35,10 @@ CHARTS = $(if $(PROGRAMS),$(BUILD),docs)
 bench sweep: $(BUILD)/looptile.so
 	@$(TEST_ENVIRONMENT) testsuite/benchmarks/$@ --plugin $< --chart $(CHARTS)/$@.svg $(PROGRAMS)
 
+.PHONY: bench-misses
+bench-misses: $(BUILD)/looptile.so
+	@$(TEST_ENVIRONMENT) testsuite/benchmarks/misses --plugin $<
+
 # More options for the long runs below; each lists its own under --help.
 OPTIONS ?=
 RUN_MODULE = $(TEST_ENVIRONMENT) PYTHONPATH=testsuite python3 -m

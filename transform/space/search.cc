@@ -4,6 +4,7 @@
 #include "transform/space/axes.h"
 #include "transform/space/cache_tiles.h"
 #include "transform/space/recurrences.h"
+#include "transform/space/scheduler.h"
 #include "transform/space/strips.h"
 
 #include <algorithm>
@@ -35,8 +36,9 @@ Candidates on_common_axes(const Frame &frame) {
   Candidates found = tiles_on(frame, arranger);
   std::vector<Frame> others;
   if (space.allows("diophantine")) others = solved_frames(frame);
-  if (space.allows("skewing"))
-    for (Frame &skewed : skewed_frames(frame, arranger.directions()))
+  for (auto *skew : {skewed_frames, scheduled_frames})
+    for (Frame &skewed :
+         space.allows("skewing") ? skew(frame, arranger.directions()) : std::vector<Frame>())
       others.push_back(std::move(skewed));
   for (const Frame &other : others) append(found, tiles_on(other, Arranger(other)));
   if (space.allows("splitting"))
