@@ -33,10 +33,17 @@ public:
       values.insert(packed_value(piece.value, cell_, counters));
     }
     value_ = values.size() == 1 ? *values.begin() : cell_;
+    lay_out();
   }
 
-  std::vector<Copying> pack() {
-    lay_out();
+  // A copy without panels counts as one.
+  int64_t panel_bytes() const { return panel_bytes_; }
+  int64_t panel_count() const { return panel_count_; }
+
+  // Puts the first panel at `pointer`, and each of the others `pitch` bytes further.
+  std::vector<Copying> pack(const Expr &pointer, int64_t pitch) {
+    buffer_.pointer = pointer;
+    buffer_.panel_bytes = pitch;
     int array = static_cast<int>(lowering_.nest.arrays.size());
     Array copy{Array::Private, "packed", {}, std::vector<Dimension>(extents_.size())};
     lowering_.nest.arrays.push_back(copy);
@@ -156,13 +163,10 @@ private:
       bytes = checked_multiply(bytes, extents_[d]);
       if (!strip_ && d + 1 == extents_.size()) bytes = padded(bytes);
     }
-    if (strip_) {
-      buffer_.panel_bytes = padded(bytes);
-      bytes = checked_multiply(buffer_.panel_bytes,
-                               (extents_[buffer_.panel_dimension] + width - 1) / width);
-    }
-    if (bytes > most_bytes()) unfit("is larger than the caches");
-    buffer_.pointer = lowering_.reserve(scope_, index_constant(bytes));
+    panel_bytes_ = strip_ ? padded(bytes) : bytes;
+    if (strip_) panel_count_ = (extents_[buffer_.panel_dimension] + width - 1) / width;
+    if (checked_multiply(panel_bytes_, panel_count_) > most_bytes())
+      unfit("is larger than the caches");
   }
 
   // Copies just the cells that `reader` reads.
@@ -221,7 +225,19 @@ private:
   const Step *strip_ = nullptr; // along the panels
   Buffer buffer_;
   std::vector<int64_t> extents_;
+  int64_t panel_bytes_ = 0, panel_count_ = 1;
 };
+
+// The steps from `first` on whose copies share one buffer.
+std::vector<const Step *> interleaved_with(const Step &first, const Cache &cache) {
+  std::vector<const Step *> steps;
+  for (const Step *step = &first; step->kind == Step::Pack && step->axis == first.axis;
+       step = &step->child())
+    steps.push_back(step);
+  // The output takes a way too. Copies without panels lie side by side as it is.
+  if (first.axis.empty() || static_cast<int>(steps.size()) < cache.ways) steps.resize(1);
+  return steps;
+}
 
 } // namespace
 
@@ -249,8 +265,23 @@ Expr packed_value(const Expr &value, const Expr &cell, const Names &counters) {
   return part;
 }
 
-std::vector<Copying> pack(Lowering &lowering, Scope &scope, const Step &step) {
-  return Packer(lowering, scope, step).pack();
+Packing pack(Lowering &lowering, Scope &scope, const Step &step) {
+  std::vector<const Step *> steps = interleaved_with(step, lowering.machine.caches.front());
+  std::vector<Packer> packers;
+  int64_t pitch = 0, panels = 0;
+  for (const Step *member : steps) {
+    const Packer &packer = packers.emplace_back(lowering, scope, *member);
+    pitch += packer.panel_bytes();
+    panels = std::max(panels, packer.panel_count());
+  }
+  Expr pointer = lowering.reserve(scope, index_constant(checked_multiply(pitch, panels)));
+  Packing packing{{}, &steps.back()->child()};
+  for (Packer &packer : packers) {
+    for (Copying &copying : packer.pack(pointer, pitch))
+      packing.copyings.push_back(std::move(copying));
+    pointer = offset(pointer, index_constant(packer.panel_bytes()));
+  }
+  return packing;
 }
 
 } // namespace looptile

@@ -2,7 +2,8 @@
 //
 // A plain copy keeps the rows, at a small constant distance that suits the cache. Panels along a
 // vector axis make each vector consecutive, and each register tile's operands one stream, whichever
-// way the original lies.
+// way the original lies. Where arrays outnumber the ways of L1, their panels are interleaved in one
+// buffer, so that all that a strip reads is consecutive and cannot collide (Rule 21).
 #pragma once
 
 #include "transform/lower/context.h"
@@ -19,8 +20,13 @@ struct Copying {
 // else that varies, such as alpha * a[i][k]. It is then worked out once for each element.
 Expr packed_value(const Expr &value, const Expr &cell, const Names &counters);
 
-// Makes the pieces of `scope` read a buffer in place of the step's reference, and returns what must
-// run first to fill it. Throws the Refusal "plan" where the tile has no constant bound.
-std::vector<Copying> pack(Lowering &lowering, Scope &scope, const Step &step);
+struct Packing {
+  std::vector<Copying> copyings; // they fill the buffer, and must run first
+  const Step *below;             // the first step that is still to be lowered
+};
+
+// Makes the pieces of `scope` read a buffer in place of the step's reference, and of those that are
+// interleaved with it. Throws the Refusal "plan" where the tile has no constant bound.
+Packing pack(Lowering &lowering, Scope &scope, const Step &step);
 
 } // namespace looptile

@@ -81,9 +81,9 @@ void StepLowering::lower_placed(const Step &step, Scope scope, const Arrays &fre
   case Step::Sequence: return lower_sequence(step, std::move(scope), fresh);
   case Step::Run: return lower_run(step, std::move(scope), fresh);
   case Step::Pack:
-    for (Copying &copying : pack(lowering_, scope, step))
-      lower(copying.loops, std::move(copying.scope));
-    return lower(step.child(), std::move(scope));
+    Packing packing = pack(lowering_, scope, step);
+    for (Copying &copying : packing.copyings) lower(copying.loops, std::move(copying.scope));
+    return lower(*packing.below, std::move(scope));
   }
 }
 
