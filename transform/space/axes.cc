@@ -5,6 +5,17 @@
 #include <algorithm>
 
 namespace looptile {
+namespace {
+
+bool has_sum_of_axes(const Frame &frame, const Expr &cell) {
+  std::vector<Affine> subscripts = frame.subscripts(cell);
+  return std::any_of(subscripts.begin(), subscripts.end(), [&](const Affine &subscript) {
+    return std::count_if(frame.axes.begin(), frame.axes.end(),
+                         [&](auto &axis) { return subscript.mentions(axis); }) > 1;
+  });
+}
+
+} // namespace
 
 std::vector<Frame> solved_frames(const Frame &frame) {
   const Nest &nest = frame.zone.nest();
@@ -19,7 +30,9 @@ std::vector<Frame> solved_frames(const Frame &frame) {
         !std::all_of(equation.counters.begin(), equation.counters.end(), is_open))
       continue;
     // References to a triangle's rows and columns meet too, but blocking serves them better.
-    if (equation.type == Equation::Type3 && nest.is_written(equation.cell->access.array)) continue;
+    if (equation.type == Equation::Type3 && nest.is_written(equation.cell->access.array) &&
+        !has_sum_of_axes(frame, equation.cell) && !has_sum_of_axes(frame, equation.other_cell))
+      continue;
 
     std::vector<Affine> solved = solve(nest, frame.statement(), equation).axes, forms;
     auto next = solved.begin();

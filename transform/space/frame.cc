@@ -137,6 +137,15 @@ private:
   std::map<int, Coordinates> placed_;
 };
 
+// Euclid's steps on whole equations, until only one of them mentions `name`.
+void reduce_to_gcd(std::vector<Affine> &equations, const std::string &name) {
+  for (size_t next = 1; next < equations.size(); next++)
+    for (Affine &first = equations.front(), &other = equations[next]; other.mentions(name);) {
+      first = first - other * (first.coefficient(name) / other.coefficient(name));
+      std::swap(first, other);
+    }
+}
+
 bool covers(const Frame &frame, int statement) {
   Zone fixed = frame.zone;
   fixed.fixed.insert(fixed.fixed.end(), frame.axes.begin(), frame.axes.end());
@@ -230,6 +239,7 @@ Frame with_axes(Frame frame, const std::vector<Affine> &forms) {
   // Solves for each axis that has gone.
   for (const std::string &old : frame.axes) {
     if (std::count(axes.begin(), axes.end(), old)) continue;
+    reduce_to_gcd(equations, old);
     auto equation = std::find_if(equations.begin(), equations.end(),
                                  [&](auto &e) { return std::abs(e.coefficient(old)) == 1; });
     if (equation == equations.end())
