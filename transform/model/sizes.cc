@@ -58,8 +58,15 @@ void SizeGuess::read_roles(const Nest &nest, const Statement &statement) {
     Role role = is_filter ? sliding.size() > 1 ? Role::Window : Role::Filter
                 : is_time ? Role::Steps
                           : Role::Size;
+    // In i < n - m, j <= i + m, a large m would leave nothing of the trapezoid.
+    auto is_margin = [&](const std::string &name) {
+      const std::vector<Affine> &all = statement.domain.constraints();
+      return is_slanted && role == Role::Size &&
+             std::any_of(all.begin(), all.end(), [&](auto &c) { return c.coefficient(name) < 0; });
+    };
     for (const auto &[name, factor] : constraint.terms())
-      if (factor > 0 && roles_.count(name)) roles_[name] = std::max(roles_[name], role);
+      if (factor > 0 && roles_.count(name) && !is_margin(name))
+        roles_[name] = std::max(roles_[name], role);
   }
 }
 
