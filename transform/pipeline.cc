@@ -45,6 +45,11 @@ public:
   }
 
 private:
+  // Forward substitution fuses too: it moves the loop that fills a temporary into its readers.
+  bool has_absorbed_loops(const Subject &subject) const {
+    return outermost_loops(subject.nest()) < outermost_loops(lifted_);
+  }
+
   void check(const Plan &plan) {
     WorkBudget budget("the legality check", lowering_budget);
     Subject &subject = ranking_.subject(plan.reshapes);
@@ -59,6 +64,7 @@ private:
     outcome_.code = lower(lifted_, subject.nest(), plan, request_.machine);
 
     Summary summary = summarise(subject.nest(), plan);
+    if (has_absorbed_loops(subject)) summary.rewrites.insert("fusion");
     outcome_.plan = print_plan(plan);
     outcome_.summary = summary.text;
     outcome_.rewrites.assign(summary.rewrites.begin(), summary.rewrites.end());
@@ -77,7 +83,8 @@ private:
     if (entries.empty())
       throw Refusal{"no-plan", "it has nothing to do, or every plan for it is disabled"};
     const Entry &best = entries.front();
-    if (outermost_loops(lifted_) > 1 && !summarise(best.subject->nest(), best.plan()).joins_nests) {
+    if (outermost_loops(lifted_) > 1 && !summarise(best.subject->nest(), best.plan()).joins_nests &&
+        (!has_absorbed_loops(*best.subject) || request_.disabled.count("fusion"))) {
       outcome_.ranking.clear();
       throw Refusal{"apart", "its loops gain nothing from each other"};
     }

@@ -66,8 +66,7 @@ private:
       if (step->kind == Step::Register && step->size > 1) note("register-tiling");
       if (depths.size() > 1 && !(is_in_time_tile && step->kind == Step::Tile))
         note(is_equation(statement, coordinate) ? "diophantine" : "skewing");
-      if (step->kind != Step::Loop && !(step->kind == Step::Register && step == path.back().step))
-        continue;
+      if (step->kind == Step::Tile) continue;
       if (depths.back() < innermost_so_far && !is_in_time_tile) note("interchange");
       innermost_so_far = std::max(innermost_so_far, depths.back());
     }
