@@ -108,7 +108,8 @@ private:
                std::none_of(shift.terms().begin(), shift.terms().end(), is_open);
       };
       if (!std::all_of(readers_.pieces.begin(), readers_.pieces.end(), follows)) continue;
-      if (!scope_.grids.count(step_.axis))
+      shares_grid_ = scope_.grids.count(step_.axis) != 0;
+      if (!shares_grid_)
         scope_.grids[step_.axis] = {
             least_of([&](const Piece &piece) { return piece.axes.at(step_.axis); }),
             strip_->width()};
@@ -127,7 +128,7 @@ private:
       Affine index = piece.subscripts(cell_)[d] - buffer_.dimensions[d].origin;
       std::optional<int64_t> last = points.maximum(index);
       if (!last || *last > most_bytes()) unfit("is not inside tiles that bound it");
-      if (static_cast<int>(d) == buffer_.panel_dimension && !points.implies(index))
+      if (shares_grid_ && static_cast<int>(d) == buffer_.panel_dimension && !points.implies(index))
         unfit("starts before the panels of an outer copy");
       extent = std::max(extent, *last + 1);
     }
@@ -223,6 +224,7 @@ private:
   Scope readers_; // the pieces that read the cell, outside any register tile
   Expr cell_, value_;
   const Step *strip_ = nullptr; // along the panels
+  bool shares_grid_ = false;    // with an outer copy; its own starts at its least index
   Buffer buffer_;
   std::vector<int64_t> extents_;
   int64_t panel_bytes_ = 0, panel_count_ = 1;
