@@ -44,6 +44,7 @@ public:
     for (size_t level = 0; level < levels_; level++)
       usable[level] = usable_bytes(site, machine_.caches[level]);
 
+    double spared = contracted_bytes(step, site);
     Weighed inside = weigh_parts(step, std::move(site));
     // A loop keeps its data from one iteration to the next if one iteration's data fits.
     double room = step.iterates()          ? inside.footprint.room
@@ -56,6 +57,8 @@ public:
       inside.hindrance = std::max(inside.hindrance, hindrance_of(footprint.rows));
     Footprint streams = footprint;
     streams.effort *= inside.hindrance;
+    streams.effort *= 1 - spared / std::max(1.0, streams.bytes);
+    streams.bytes -= spared;
     for (size_t level = 0; level < levels_; level++) {
       double kept = std::clamp((most_cache_share - room / usable[level]) /
                                    (most_cache_share - least_cache_share),
@@ -69,6 +72,27 @@ public:
   }
 
 private:
+  double private_bytes(const Site &site) const {
+    std::map<int, double> by_array;
+    for (const auto &[statement, presence] : site.statements())
+      for (const ReferenceGroup &group : presence.shape().groups)
+        if (group.kind == Array::Private && group.is_written)
+          by_array[group.array] = footprint_of(presence, group, machine_).bytes;
+    double total = 0;
+    for (const auto &entry : by_array) total += entry.second;
+    return total;
+  }
+
+  // Between loops that are fused by strips, a temporary is a few rows that take turns.
+  double contracted_bytes(const Step &step, const Site &site) const {
+    if (step.kind != Step::Tile || step.child().kind != Step::Sequence ||
+        !site.statements().at(site.heaviest()).levels.empty())
+      return 0;
+    Site strip = site;
+    strip.enter(step);
+    return private_bytes(site) - private_bytes(strip);
+  }
+
   void add_traffic(Cost &cost, size_t level, const Footprint &footprint, double runs) const {
     const Cache &cache = machine_.caches[level];
     cost.misses[level] += runs * footprint.bytes / cache.line;
