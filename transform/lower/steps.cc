@@ -60,8 +60,18 @@ void StepLowering::lower_released(const Step &step, Scope scope, const Names &ax
   load_pins(lowering_, scope, touched);
 }
 
+// Edges within edges multiply, and GCC's time grows faster than the code.
+void StepLowering::grow(size_t amount) {
+  constexpr size_t largest = 1000;
+  size_ += amount;
+  if (size_ > largest)
+    throw Refusal{"budget", "the new code would be too large",
+                  "move the inner loops into a function of their own"};
+}
+
 void StepLowering::lower(const Step &step, Scope scope) {
   if (scope.pieces.empty()) return;
+  grow(step.kind == Step::Run ? scope.copies().size() : 1);
   if (step.iterates() && scope.tile_axes().count(step.axis))
     return lower_released(step, std::move(scope), {step.axis});
   Arrays fresh = privates_to_place(lowering_, scope, step);

@@ -30,6 +30,7 @@ private:
     int64_t width() const { return copies * lanes; }
   };
 
+  void grow(size_t amount);
   void lower_placed(const Step &step, Scope scope, const Arrays &fresh);
   void lower_released(const Step &step, Scope scope, const Names &axes);
   void lower_define(const Step &step, Scope scope);
@@ -60,6 +61,7 @@ private:
   Lowering &lowering_;
   CodeBuilder &code_;
   TileWriter writer_;
+  size_t size_ = 0; // steps and copies of statements so far
 };
 
 } // namespace looptile
