@@ -25,7 +25,7 @@ KERNEL void figure_2b(int n, double *a) {
 }
 
 KERNEL void figure_3(int n, double *a, double *b) {
-  for (int i = 2; i <= n; i++) a[i] = 0.5 * a[i - 1] + 1; /* { dg-transformed "fusion.*splitting" } */
+  for (int i = 2; i <= n; i++) a[i] = 0.5 * a[i - 1] + 1; /* { dg-stress-transformed "fusion.*splitting" } */
   a[1] = a[n];
   a[2] = 0;
   for (int i = 3; i <= n; i++) b[i] = 3 * a[i - 2];

@@ -161,7 +161,10 @@ void StepLowering::lower_run(const Step &step, Scope scope, const Arrays &fresh)
     scope.edge_depth++;
     lower_released(nested(loops, step), scope, scope.tile_axes());
   };
-  if (scope.pieces.size() > 1 && !scope.tile.empty()) return take_apart();
+  if (scope.pieces.empty()) return;
+  if (!scope.tile.empty() &&
+      (scope.pieces.size() > 1 || !writer_.fits_lanes(scope.pieces.front(), scope)))
+    return take_apart();
 
   for (const Piece &piece : std::vector<Piece>(scope.pieces)) {
     if (!piece.open.empty())

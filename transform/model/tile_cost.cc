@@ -357,7 +357,8 @@ private:
       auto earlier = uses.find(place + next);
       if (use.is_loaded && inner_ && earlier != uses.end() && earlier->second.is_stored)
         chain_ =
-            std::max(chain_, use.member->depth * latency + (next == 0 ? earlier->second.ready : 0));
+            std::max(chain_, use.member->depth * latency +
+                                 (next == 0 || inner_->copies > 1 ? earlier->second.ready : 0));
       bool rotates = next != 0 && earlier != uses.end() && rotating <= machine_.float_registers / 2;
       if (stay > 1)
         (group.is_written ? cost_.accumulators : cost_.operands)++;

@@ -45,6 +45,18 @@ Expr as_extremum(const Expr &node) {
   return node;
 }
 
+// With the piece's packed operands.
+Statement statement_of(const Nest &nest, const Piece &piece) {
+  Statement statement = nest.statements[piece.statement];
+  statement.value = piece.value;
+  return statement;
+}
+
+bool shares_target(const Piece &piece, const Scope &scope) {
+  return scope.vector_strip() && !is_gathered(piece.target) &&
+         scope.element(piece, piece.target, scope.copies().front()).type.lanes == 1;
+}
+
 Expr joined_lanes(Expr vector, const Reduction &reduction) {
   for (int half = vector->type.lanes / 2; half >= 1; half /= 2)
     vector = reduction.combine(slice(vector, 0, half), slice(vector, half, half));
@@ -159,16 +171,9 @@ void TileWriter::assign(const Expr &value, const Copy &copy) {
 // All the lanes update one cell, which the checker allows of reorderable reductions alone.
 void TileWriter::reduce_lanes(const Copy &copy) {
   const Piece &piece = copy.piece;
-  std::optional<Reduction> reduction;
-  std::optional<Factors> factors;
-  if (piece.statement != Piece::copy_statement) {
-    Statement statement = lowering_.nest.statements[piece.statement];
-    statement.value = piece.value;
-    reduction = reorderable_reduction(lowering_.nest, statement);
-    factors = dot_factors(lowering_.nest, statement);
-  }
-  if (!reduction || !is_true(piece.target[0]))
-    throw Refusal{"plan", "all the lanes of a vector write one cell"};
+  Statement statement = statement_of(lowering_.nest, piece);
+  std::optional<Reduction> reduction = reorderable_reduction(lowering_.nest, statement);
+  std::optional<Factors> factors = dot_factors(lowering_.nest, statement);
   const Strip &vector = *copy.scope.vector_strip();
   int lanes = vector.lanes;
   // Spare lanes must count for nothing, unless a repeat does no harm, as in a minimum.
@@ -216,11 +221,17 @@ void TileWriter::with_partial_results(const std::set<int> &statements,
   partials_ = std::move(outer_partials);
 }
 
+bool TileWriter::fits_lanes(const Piece &piece, const Scope &scope) const {
+  return !shares_target(piece, scope) ||
+         (piece.statement != Piece::copy_statement && is_true(piece.target[0]) &&
+          reorderable_reduction(lowering_.nest, statement_of(lowering_.nest, piece)));
+}
+
 void TileWriter::run(const Piece &piece, const Scope &scope) {
+  bool reduces = shares_target(piece, scope);
   for (const Affine::Substitution &offsets : scope.copies()) {
     Copy copy{piece, scope, offsets};
-    if (scope.vector_strip() && !is_gathered(piece.target) &&
-        scope.element(piece, piece.target, offsets).type.lanes == 1)
+    if (reduces)
       reduce_lanes(copy);
     else
       assign(evaluate(piece.value, copy), copy);
