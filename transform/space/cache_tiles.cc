@@ -119,7 +119,10 @@ private:
       if (is_true(read[0]) && !is_gathered(read) && !frame_.spacing(read, loops.back().axis) &&
           frame_.spacing(read, tiles.front().axis) == read->type.bytes())
         packs.push_back(Step::pack(reference_text(zone_.nest(), read)));
-    if (!packs.empty()) add(outer + tiles + packs + Steps(loops.end() - 2, loops.end()));
+    // The neighbours of a stencil would each get a copy of the same tile.
+    constexpr size_t most_copies = 3;
+    if (!packs.empty() && packs.size() <= most_copies)
+      add(outer + tiles + packs + Steps(loops.end() - 2, loops.end()));
   }
 
   bool is_bounded(const std::string &axis) {
