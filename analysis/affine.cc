@@ -2,6 +2,8 @@
 
 #include "analysis/refusal.h"
 
+#include <algorithm>
+
 namespace looptile {
 namespace {
 
@@ -30,27 +32,42 @@ int64_t floor_divide(int64_t a, int64_t positive) { return a / positive - (a % p
 
 Affine Affine::symbol(const std::string &name, int64_t coefficient) {
   Affine result;
-  if (coefficient != 0) result.terms_[name] = coefficient;
+  if (coefficient != 0) result.terms_.emplace_back(name, coefficient);
   return result;
 }
 
 int64_t Affine::coefficient(const std::string &name) const {
-  auto term = terms_.find(name);
-  return term == terms_.end() ? 0 : term->second;
+  for (const auto &term : terms_)
+    if (term.first == name) return term.second;
+  return 0;
+}
+
+void Affine::add_term(const std::string &name, int64_t coefficient) {
+  auto place = std::find_if(terms_.begin(), terms_.end(),
+                            [&](const auto &term) { return term.first >= name; });
+  if (place == terms_.end() || place->first != name) {
+    terms_.emplace(place, name, coefficient);
+    return;
+  }
+  place->second = checked_add(place->second, coefficient);
+  if (place->second == 0) terms_.erase(place);
 }
 
 Affine Affine::without(const std::string &name) const {
-  Affine result = *this;
-  result.terms_.erase(name);
+  Affine result = constant_;
+  for (const auto &term : terms_)
+    if (term.first != name) result.terms_.push_back(term);
   return result;
 }
 
 Affine Affine::substituted(const Substitution &values) const {
   Affine result = constant_;
-  for (const auto &[name, coefficient] : terms_) {
-    auto value = values.find(name);
-    result += value == values.end() ? symbol(name, coefficient) : value->second * coefficient;
-  }
+  result.terms_.reserve(terms_.size());
+  for (const auto &[name, coefficient] : terms_)
+    if (auto value = values.find(name); value == values.end())
+      result.add_term(name, coefficient);
+    else
+      result += value->second * coefficient;
   return result;
 }
 
@@ -78,11 +95,7 @@ std::string Affine::str() const {
 
 Affine &Affine::operator+=(const Affine &other) {
   if (this == &other) return *this = *this * 2;
-  for (const auto &[name, coefficient] : other.terms_) {
-    int64_t &mine = terms_[name];
-    mine = checked_add(mine, coefficient);
-    if (mine == 0) terms_.erase(name);
-  }
+  for (const auto &[name, coefficient] : other.terms_) add_term(name, coefficient);
   constant_ = checked_add(constant_, other.constant_);
   return *this;
 }

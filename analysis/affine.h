@@ -5,22 +5,23 @@
 #include <map>
 #include <string>
 #include <tuple>
+#include <vector>
 
 namespace looptile {
 
 // Arithmetic is exact: a coefficient that leaves 64 bits throws a Refusal.
 class Affine {
 public:
-  using Terms = std::map<std::string, int64_t>;
+  using Terms = std::vector<std::pair<std::string, int64_t>>;
   using Substitution = std::map<std::string, Affine>;
 
   Affine(int64_t constant = 0) : constant_(constant) {}
   static Affine symbol(const std::string &name, int64_t coefficient = 1);
 
-  const Terms &terms() const { return terms_; } // no coefficient is 0
+  const Terms &terms() const { return terms_; } // by name; no coefficient is 0
   int64_t constant() const { return constant_; }
   int64_t coefficient(const std::string &name) const;
-  bool mentions(const std::string &name) const { return terms_.count(name) != 0; }
+  bool mentions(const std::string &name) const { return coefficient(name) != 0; }
   bool is_constant() const { return terms_.empty(); }
 
   Affine without(const std::string &name) const;
@@ -42,6 +43,8 @@ public:
 
 private:
   std::tuple<const Terms &, const int64_t &> key() const { return {terms_, constant_}; }
+
+  void add_term(const std::string &name, int64_t coefficient);
 
   Terms terms_;
   int64_t constant_;

@@ -15,12 +15,6 @@ template <typename T> bool contains(const std::vector<T> &items, const T &item) 
   return std::find(items.begin(), items.end(), item) != items.end();
 }
 
-std::vector<Expr> cells_in(const Statement &statement) {
-  std::vector<Expr> cells = statement.reads();
-  if (!contains(cells, statement.target)) cells.insert(cells.begin(), statement.target);
-  return cells;
-}
-
 Affine part_in(const Affine &form, const Counters &counters) {
   Affine part;
   for (const std::string &name : counters) part += Affine::symbol(name, form.coefficient(name));
@@ -170,7 +164,7 @@ std::vector<Equation> equations_of(const Nest &nest, const Statement &statement)
     });
     if (is_new && !equation.counters.empty()) equations.push_back(std::move(equation));
   };
-  for (const Expr &cell : cells_in(statement))
+  for (const Expr &cell : statement.cells())
     if (!is_gathered(cell)) add(equation_of(cell, counters));
   for (size_t b = 0, references = equations.size(); b < references; b++)
     for (size_t a = 0; a < b && equations.size() < most_equations; a++)
@@ -181,7 +175,7 @@ std::vector<Equation> equations_of(const Nest &nest, const Statement &statement)
 
 Category category_of(const Nest &nest, const Statement &statement, int array) {
   std::set<std::vector<Affine>> subscripts;
-  for (const Expr &cell : cells_in(statement)) {
+  for (const Expr &cell : statement.cells()) {
     if (cell->access.array != array) continue;
     if (is_gathered(cell)) return Category::Gathered;
     subscripts.insert(cell->access.subscripts);
@@ -214,7 +208,7 @@ std::string explain_equations(const Nest &nest, const Statement &statement) {
   static const char *const categories[] = {"1 (reused)", "2a (touched once)",
                                            "2b (subscript depends on data)"};
   std::set<int> arrays;
-  for (const Expr &cell : cells_in(statement)) arrays.insert(cell->access.array);
+  for (const Expr &cell : statement.cells()) arrays.insert(cell->access.array);
   for (int array : arrays)
     text << "  " << nest.arrays[array].name << ": category "
          << categories[static_cast<int>(category_of(nest, statement, array))] << '\n';

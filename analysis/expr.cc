@@ -2,7 +2,7 @@
 
 #include <algorithm>
 #include <cstring>
-#include <set>
+
 #include <unordered_map>
 
 namespace looptile {
@@ -118,6 +118,20 @@ Expr binary(Op op, const Expr &a, const Expr &b) {
   return build({op, tests ? bool_type.with_lanes(a->type.lanes) : a->type, {a, b}});
 }
 
+Expr both(const Expr &a, const Expr &b) { return binary(Op::And, a, b); }
+
+Expr either(const Expr &a, const Expr &b) { return binary(Op::Or, a, b); }
+
+Expr plus(const Expr &value, int64_t amount) {
+  return binary(Op::Add, value, constant(value->type, amount));
+}
+
+Expr times(const Expr &value, const Expr &factor) { return binary(Op::Mul, value, factor); }
+
+Expr times(const Expr &value, int64_t factor) {
+  return times(value, constant(value->type, factor));
+}
+
 Expr select(const Expr &condition, const Expr &if_true, const Expr &if_false) {
   return build({Op::Select, if_true->type, {condition, if_true, if_false}});
 }
@@ -200,6 +214,14 @@ Expr rewrite(const Expr &root, const std::function<Expr(const Expr &)> &rule) {
 
 Expr substituted(const Expr &root, const Affine::Substitution &values) {
   return rewrite(root, [&](const Expr &node) { return substituted_node(node, values); });
+}
+
+void collect_symbols(const Expr &root, std::set<std::string> &names) {
+  visit(root, [&](const Expr &node) {
+    if (node->op == Op::Symbol) names.insert(node->name);
+    for (const Affine &subscript : node->access.subscripts)
+      for (const auto &term : subscript.terms()) names.insert(term.first);
+  });
 }
 
 std::vector<Expr> cells_of(const Expr &root) {

@@ -10,6 +10,7 @@
 #include <functional>
 #include <memory>
 #include <optional>
+#include <set>
 #include <vector>
 
 namespace looptile {
@@ -142,6 +143,11 @@ Expr load(Type type, const Expr &pointer, Expr mask = {});
 Expr offset(const Expr &pointer, const Expr &bytes);
 Expr unary(Op op, const Expr &a);
 Expr binary(Op op, const Expr &a, const Expr &b); // comparisons too
+Expr both(const Expr &a, const Expr &b);
+Expr either(const Expr &a, const Expr &b);
+Expr plus(const Expr &value, int64_t amount);
+Expr times(const Expr &value, const Expr &factor);
+Expr times(const Expr &value, int64_t factor);
 Expr select(const Expr &condition, const Expr &if_true, const Expr &if_false);
 Expr convert(Type type, const Expr &value);
 Expr broadcast(const Expr &value, int lanes); // a vector is returned as it is
@@ -165,5 +171,7 @@ Expr with_operands(const Expr &node, std::vector<Expr> operands);
 Expr substituted(const Expr &root, const Affine::Substitution &values);
 // The distinct Cells under `root`, operands first.
 std::vector<Expr> cells_of(const Expr &root);
+// Adds the names of the Symbols under `root`, those in subscripts included.
+void collect_symbols(const Expr &root, std::set<std::string> &names);
 
 } // namespace looptile

@@ -12,6 +12,13 @@ std::vector<Expr> Statement::reads() const {
   return cells;
 }
 
+std::vector<Expr> Statement::cells() const {
+  std::vector<Expr> all = reads();
+  all.erase(std::remove(all.begin(), all.end(), target), all.end());
+  all.insert(all.begin(), target);
+  return all;
+}
+
 std::vector<std::string> Nest::counters(const Statement &statement) const {
   std::vector<std::string> names;
   for (int loop : statement.loops) names.push_back(loops[loop].counter);

@@ -73,6 +73,8 @@ struct Statement {
 
   // The distinct Cells read, those in the target's mask and displacement included.
   std::vector<Expr> reads() const;
+  // The target, and then the other Cells read.
+  std::vector<Expr> cells() const;
 };
 
 // A value that the code after the nest needs.

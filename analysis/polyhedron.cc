@@ -1,5 +1,6 @@
 #include "analysis/polyhedron.h"
 
+#include "analysis/elimination.h"
 #include "analysis/isl_sets.h"
 #include "analysis/refusal.h"
 
@@ -11,10 +12,11 @@ namespace {
 
 WorkBudget *innermost_budget = nullptr;
 
-Affine lowest_terms(const Affine &form) {
+Affine lowest_terms(Affine form) {
   int64_t divisor = 0;
   for (const auto &term : form.terms()) divisor = std::gcd(divisor, term.second);
-  return divisor > 1 ? form.floor_divided(divisor) : form;
+  if (divisor > 1) form = form.floor_divided(divisor);
+  return form;
 }
 
 std::vector<std::string> in_order(const Names &names) { return {names.begin(), names.end()}; }
@@ -47,6 +49,35 @@ Polyhedron without_one_sided(const Polyhedron &points, const Names &kept = {}) {
   Polyhedron result;
   for (const Affine *constraint : left) result.add(*constraint);
   return result;
+}
+
+using Constraints = std::vector<const Affine *>;
+
+Constraints constraints_of(const Polyhedron &points) {
+  Constraints all;
+  all.reserve(points.constraints().size() + 1);
+  for (const Affine &constraint : points.constraints()) all.push_back(&constraint);
+  return all;
+}
+
+bool have_no_solution(const Constraints &constraints) {
+  WorkBudget::spend(constraints.size());
+  if (std::optional<bool> answer = is_plainly_empty(constraints)) return *answer;
+  Polyhedron points;
+  for (const Affine *constraint : constraints) points.add(*constraint);
+  Polyhedron core = without_one_sided(points);
+  IslQuestion isl(in_order(core.symbols()));
+  return isl.answer(isl_basic_set_is_empty(isl.to_isl(core).get()));
+}
+
+bool imply(Constraints constraints, const Affine &nonnegative) {
+  if (nonnegative.is_constant() && nonnegative.constant() >= 0) return true;
+  for (const Affine *known : constraints)
+    if (known->constant() <= nonnegative.constant() && known->terms() == nonnegative.terms())
+      return true;
+  Affine negation = violated(nonnegative);
+  constraints.push_back(&negation);
+  return have_no_solution(constraints);
 }
 
 } // namespace
@@ -108,27 +139,10 @@ Polyhedron Polyhedron::substituted(const Affine::Substitution &values) const {
   return result;
 }
 
-bool Polyhedron::is_empty() const {
-  if (is_universe()) return false;
-  if (constraints_.front().is_constant()) return true;
-  Polyhedron core = without_one_sided(*this);
-  if (core.is_universe()) return false;
-  // The copies of a tile and the candidates of a search ask the same things many times over.
-  constexpr size_t most_answers = 20000;
-  static std::map<std::vector<Affine>, bool> answers;
-  if (auto known = answers.find(core.constraints_); known != answers.end()) return known->second;
-  IslQuestion isl(in_order(core.symbols()));
-  bool empty = isl.answer(isl_basic_set_is_empty(isl.to_isl(core).get()));
-  if (answers.size() == most_answers) answers.clear();
-  return answers[core.constraints_] = empty;
-}
+bool Polyhedron::is_empty() const { return have_no_solution(constraints_of(*this)); }
 
 bool Polyhedron::implies(const Affine &nonnegative) const {
-  if (nonnegative.is_constant() && nonnegative.constant() >= 0) return true;
-  for (const Affine &known : constraints_)
-    if (known.terms() == nonnegative.terms() && known.constant() <= nonnegative.constant())
-      return true;
-  return Polyhedron(*this).add(violated(nonnegative)).is_empty();
+  return imply(constraints_of(*this), nonnegative);
 }
 
 bool Polyhedron::implies(const Polyhedron &other) const {
@@ -181,16 +195,18 @@ std::optional<Polyhedron> Polyhedron::projection(const Names &removed) const {
 
 Polyhedron Polyhedron::given(const Polyhedron &known) const {
   // The longest constraints go first, so that of two equivalent ones the simpler stays.
-  std::vector<Affine> open = constraints_;
+  Constraints open = constraints_of(*this), settled = constraints_of(known);
   std::stable_sort(open.begin(), open.end(),
-                   [](auto &a, auto &b) { return a.terms().size() < b.terms().size(); });
+                   [](auto *a, auto *b) { return a->terms().size() < b->terms().size(); });
   Polyhedron kept;
   while (!open.empty()) {
-    Affine constraint = std::move(open.back());
+    const Affine *constraint = open.back();
     open.pop_back();
-    Polyhedron others = known & kept;
-    for (const Affine &other : open) others.add(other);
-    if (!others.implies(constraint)) kept.add(constraint);
+    Constraints others = settled;
+    others.insert(others.end(), open.begin(), open.end());
+    if (imply(std::move(others), *constraint)) continue;
+    kept.add(*constraint);
+    settled.push_back(constraint);
   }
   return kept;
 }

@@ -1,5 +1,5 @@
-// Convex sets of integer points over named symbols. isl answers every question about them; the
-// names spare callers from aligning isl's spaces.
+// Convex sets of integer points over named symbols. isl answers every question about them that
+// is not plain (elimination.h); the names spare callers from aligning isl's spaces.
 #pragma once
 
 #include "analysis/affine.h"

@@ -1,6 +1,6 @@
 #include "plugin/pass.h"
 
-#include "plugin/emit/emit.h"
+#include "plugin/emit/outline.h"
 #include "plugin/search.h"
 
 namespace looptile {
@@ -16,7 +16,8 @@ public:
 
   // -O0 and -Og have pipelines of their own, without this pass.
   bool gate(function *code) override {
-    return !seen_error() && (number_of_loops(code) > 1 || !arguments_.choices.empty());
+    return !seen_error() && !is_outlined(code->decl) &&
+           (number_of_loops(code) > 1 || !arguments_.choices.empty());
   }
 
   unsigned execute(function * /*code*/) override {

@@ -10,15 +10,16 @@ struct Region {
   // Sibling loops in order, with only straight-line or branching code between them.
   std::vector<class loop *> loops;
   edge entry = nullptr; // into the first loop's header
-  // The one edge out of the last loop. With an EarlyExit it is null, and the new code rejoins on
-  // `entry`.
+  // The one edge out of the last loop. With an EarlyExit it is null: the Nest then starts
+  // after `lead_steps` iterations of the loop, and hands back to it.
   edge exit = nullptr;
+  int lead_steps = 0;
   // The other edges out, which the new code never takes: failed assertions, or twins of `exit`.
   std::set<edge> failures;
-  // The GIMPLE value, available on `entry`, of each Symbol that no entry step defines.
+  // The GIMPLE value, available where the Nest starts, of each Symbol that no entry step defines.
   std::map<std::string, tree> inputs;
   // For each of the Nest's outputs, the SSA name defined in the region and used after it. With an
-  // EarlyExit, the result of the header's PHI whose initial value the output replaces.
+  // EarlyExit, the result of the header's PHI whose next value the output replaces.
   std::map<std::string, tree> outputs;
   // The function declaration behind the name of each Op::Call.
   std::map<std::string, tree> callees;

@@ -89,10 +89,13 @@ private:
     }
   }
 
+  // Of a loop that may end early. Tests want the new code to run even where there are few steps.
+  int lead_steps() const { return arguments_.stress ? 1 : 6; }
+
   // How many loops from `first` on lift as one; at least 1.
-  static size_t liftable_length(const Run &run, size_t first) {
+  size_t liftable_length(const Run &run, size_t first) const {
     auto lifts = [&](size_t count) {
-      return !refusal_from([&] { lift(part_of(run, first, count)); });
+      return !refusal_from([&] { lift(part_of(run, first, count), lead_steps()); });
     };
     size_t most = std::min(run.size() - first, longest_run);
     if (most == 1 || !lifts(2)) return 1;
@@ -107,7 +110,7 @@ private:
 
   void search_part(const Run &run) {
     Attempt attempt = optimise_nest(run);
-    if (!attempt.refusal) return;
+    if (!attempt.refusal) return attempt.try_parts ? search_inside(run.front()) : void();
     size_t found_before = replacements_.size();
     if (attempt.try_parts && run.size() > 1) return search_pieces(run, *attempt.refusal);
     if (attempt.try_parts) search_inside(run.front());
@@ -127,7 +130,7 @@ private:
   Attempt optimise_nest(const Run &run) {
     LiftedNest lifted;
     if (auto refusal = refusal_from([&] {
-          lifted = lift(run);
+          lifted = lift(run, lead_steps());
           fit_to_target(lifted.nest);
           check_independent(lifted.region);
         })) {
@@ -150,9 +153,11 @@ private:
 
     remark_optimized(where, describe_success(name, outcome));
     note_replaced(lifted.region);
+    // The original loop still runs the first steps and the last, so its sweeps count too.
+    bool keeps_original = !lifted.region.exit;
     replacements_.push_back({std::move(lifted.region), std::move(*outcome.code), where,
                              std::max(request.machine.vector_bytes, 16)});
-    return {true, false, std::nullopt};
+    return {true, keeps_original, std::nullopt};
   }
 
   Request request_for(const std::string &name) {

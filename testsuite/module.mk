@@ -39,6 +39,10 @@ bench sweep: $(BUILD)/looptile.so
 bench-misses: $(BUILD)/looptile.so
 	@$(TEST_ENVIRONMENT) testsuite/benchmarks/misses --plugin $<
 
+.PHONY: bench-compile
+bench-compile: $(BUILD)/looptile.so
+	@$(TEST_ENVIRONMENT) testsuite/benchmarks/compile-cost --plugin $< $(PROGRAMS)
+
 # More options for the long runs below; each lists its own under --help.
 OPTIONS ?=
 RUN_MODULE = $(TEST_ENVIRONMENT) PYTHONPATH=testsuite python3 -m

@@ -41,9 +41,10 @@ struct Instruction {
   Block otherwise = {};
 };
 
-// At its end, the Nest's outputs have been assigned to variables of their names.
 struct Code {
-  Block body;
+  Block body; // at its end, the Nest's outputs have been assigned to variables of their names
+  // A few quick Requires that come first, and spare `body` its call. It does not rely on them.
+  Block filter = {};
 };
 
 // Appends instructions to a block, and hands out fresh variables.

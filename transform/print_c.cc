@@ -23,7 +23,7 @@ class Printer {
 public:
   std::string function(const Code &code, const std::string &name,
                        const std::vector<Expr> &outputs) {
-    Variables variables = find_variables(code, outputs);
+    Variables variables = find_variables(code.body, outputs);
     std::string parameters;
     auto add_parameter = [&](Type type, const std::string &parameter) {
       parameters += (parameters.empty() ? "" : ", ") + c_.declaration(type, parameter);

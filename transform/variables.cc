@@ -39,9 +39,9 @@ struct ScopeWalk {
 
 } // namespace
 
-Variables find_variables(const Code &code, const std::vector<Expr> &outputs) {
+Variables find_variables(const Block &code, const std::vector<Expr> &outputs) {
   ScopeWalk scopes;
-  scopes.walk(code.body, outputs);
+  scopes.walk(code, outputs);
   Variables variables;
   for (const auto &symbol : scopes.read_out_of_scope)
     (scopes.ever_assigned.count(symbol.first) ? variables.outliving : variables.inputs)

@@ -15,7 +15,7 @@ struct Variables {
 };
 
 // `outputs` are Symbols that are read after the code.
-Variables find_variables(const Code &code, const std::vector<Expr> &outputs);
+Variables find_variables(const Block &code, const std::vector<Expr> &outputs);
 
 // The names that `instruction`, or any instruction inside it, assigns.
 std::set<std::string> assigned_in(const Instruction &instruction);

@@ -54,7 +54,7 @@ public:
 
   Accesses run() {
     for (size_t index = 0; index < nest_.statements.size(); ++index)
-      for (const Expr &cell : cells_in(nest_.statements[index]))
+      for (const Expr &cell : nest_.statements[index].cells())
         if (!reference_of(cell).scalar) add_use(index, cell);
     refuse_changing_tables();
     rank_parameters();
@@ -99,7 +99,7 @@ private:
     if (is_true(row[0])) return true;
     const Reference &wanted = reference_of(row);
     for (const Statement &other : nest_.statements)
-      for (const Expr &cell : cells_in(other))
+      for (const Expr &cell : other.cells())
         if (const Expr &base = reference_of(cell).base;
             base && base->op == Op::Cell && is_true(base[0]) &&
             reference_of(base).base == wanted.base && reference_of(base).bytes == wanted.bytes &&
@@ -438,13 +438,6 @@ private:
 };
 
 } // namespace
-
-std::vector<Expr> cells_in(const Statement &statement) {
-  std::vector<Expr> cells = cells_of(statement.target);
-  for (const Expr &cell : cells_of(statement.value))
-    if (!std::count(cells.begin(), cells.end(), cell)) cells.push_back(cell);
-  return cells;
-}
 
 Accesses find_arrays(Attempt &attempt, Draft &draft) { return ArrayFinder(attempt, draft).run(); }
 

@@ -38,7 +38,4 @@ void resolve_arrays(Attempt &attempt, Draft &draft, const Accesses &accesses);
 // Drops masks that protect nothing, and writes selections as minima and maxima.
 void simplify_values(Nest &nest);
 
-// The Cells that a statement reads or writes.
-std::vector<Expr> cells_in(const Statement &statement);
-
 } // namespace looptile::lifting

@@ -55,14 +55,6 @@ std::string identifier_like(const std::string &hint) {
   return name.empty() ? "v" : name;
 }
 
-void collect_symbols(const Expr &value, Names &names) {
-  visit(value, [&](const Expr &node) {
-    if (node->op == Op::Symbol) names.insert(node->name);
-    for (const Affine &subscript : node->access.subscripts)
-      for (const auto &term : subscript.terms()) names.insert(term.first);
-  });
-}
-
 std::string Entry::fresh_name(const std::string &hint) {
   std::string name = numbered(hint, [&](const std::string &tried) { return !taken_.count(tried); });
   taken_.insert(name);

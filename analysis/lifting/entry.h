@@ -66,6 +66,5 @@ private:
 };
 
 std::string identifier_like(const std::string &hint);
-void collect_symbols(const Expr &value, Names &names);
 
 } // namespace looptile::lifting

@@ -64,7 +64,7 @@ private:
 
   bool only_indexes_memory() const {
     for (const Statement *statement : inside_)
-      for (const Expr &cell : cells_in(*statement)) {
+      for (const Expr &cell : statement->cells()) {
         const Reference &reference = attempt_.references[cell->access.array];
         auto has_counter = [&](const Affine &subscript) { return subscript.mentions(counter_); };
         if ((reference.base && reference.base->op == Op::Cell) ||
@@ -82,7 +82,7 @@ private:
       return shortest;
     auto size = [](const Polynomial &row) { return std::pair(row.degree(), row.content()); };
     for (const Statement *statement : inside_)
-      for (const Expr &cell : cells_in(*statement)) {
+      for (const Expr &cell : statement->cells()) {
         const Reference &flat = attempt_.references[cell->access.array];
         for (const Polynomial &step : steps_in_array(flat.base)) {
           std::optional<Polynomial> row = exact_quotient(step, flat.bytes.factor_of(counter_));
@@ -99,7 +99,7 @@ private:
   std::set<Polynomial> steps_in_array(const Expr &base) const {
     std::set<Polynomial> steps;
     for (const Statement &statement : nest_.statements)
-      for (const Expr &cell : cells_in(statement))
+      for (const Expr &cell : statement.cells())
         if (const Reference &other = attempt_.references[cell->access.array];
             base && other.base == base)
           for (const std::string &counter : nest_.counters(statement))

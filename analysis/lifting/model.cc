@@ -26,7 +26,7 @@ void check_speculation(const Draft &draft) {
     auto refuse = [&](const std::string &problem) {
       throw Refusal{"data-exit", "the loop may end early, and " + problem, "", statement.where};
     };
-    for (const Expr &cell : cells_in(statement)) {
+    for (const Expr &cell : statement.cells()) {
       const Array &array = nest.array_of(cell);
       if (array.kind != Array::Memory) continue;
       auto moves = [&](const Affine &subscript) {
@@ -78,7 +78,7 @@ void find_parameters(Nest &nest, Polyhedron known) {
   for (Statement &statement : nest.statements) {
     statement.domain = statement.domain.given(known);
     std::vector<Affine> forms = statement.domain.constraints();
-    for (const Expr &cell : cells_in(statement))
+    for (const Expr &cell : statement.cells())
       forms.insert(forms.end(), cell->access.subscripts.begin(), cell->access.subscripts.end());
     Names counters = nest.counter_set(statement);
     for (const Affine &form : forms) {

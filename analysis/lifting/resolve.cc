@@ -115,7 +115,7 @@ private:
 bool is_surely_used(const Nest &nest, const Statement &user, const Expr &masked) {
   for (const Statement &other : nest.statements) {
     if (shared_depth(user, other) != other.loops.size()) continue;
-    for (const Expr &cell : cells_in(other))
+    for (const Expr &cell : other.cells())
       if (cell->access == masked->access && cell->type == masked->type && cell[1] == masked[1] &&
           is_true(cell[0]) && (user.domain & nest.context).implies(other.domain))
         return true;

@@ -152,6 +152,13 @@ basic_block Builder::branch(tree condition, profile_probability holds) {
   return if_false;
 }
 
+void Builder::branch_unless(tree condition, profile_probability holds, basic_block target) {
+  basic_block failed = branch(condition, holds), passed = block_;
+  move_to(failed);
+  jump_to(target);
+  move_to(passed);
+}
+
 tree Builder::only_if(tree condition, profile_probability holds, const std::function<tree()> &then,
                       tree otherwise) {
   if (TREE_CODE(condition) == INTEGER_CST) return integer_zerop(condition) ? otherwise : then();

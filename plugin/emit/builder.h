@@ -51,6 +51,8 @@ public:
   // Ends the block with a test. It goes on in a new block where that holds, and returns the new
   // block where it does not.
   basic_block branch(tree condition, profile_probability holds);
+  // The same, with a jump to `target` where it does not hold.
+  void branch_unless(tree condition, profile_probability holds, basic_block target);
   // condition ? then() : otherwise, where `then` runs only if needed. Both may give null.
   tree only_if(tree condition, profile_probability holds, const std::function<tree()> &then,
                tree otherwise = NULL_TREE);

@@ -1,6 +1,6 @@
 #include "plugin/emit/emit.h"
 
-#include "plugin/emit/instructions.h"
+#include "plugin/emit/outline.h"
 
 namespace looptile {
 namespace {
@@ -35,7 +35,31 @@ void reset_debug_uses(const Region &region, const std::vector<basic_block> &orig
   }
 }
 
-void join_after_original(const Region &region, Builder &out, const Translation &translation) {
+using Outputs = std::map<std::string, tree>;
+
+// Leaves `out` where the call has done the work.
+Outputs call(Builder &out, const Region &region, const Outlined &outlined, basic_block fallback) {
+  Trees arguments;
+  for (const auto &[name, type] : outlined.inputs)
+    arguments.push_back(input_value(out, type, region.inputs.at(name)));
+  Outputs outputs;
+  for (const auto &[name, original] : region.outputs) {
+    tree slot = outputs[name] = create_tmp_var(TYPE_MAIN_VARIANT(TREE_TYPE(original)), "result");
+    TREE_ADDRESSABLE(slot) = 1;
+    silence(slot);
+    arguments.push_back(build_fold_addr_expr(slot));
+  }
+  tree is_done = out.call(outlined.function, arguments);
+  // Even a test that cannot fail keeps the original reachable until SSA form is whole again.
+  out.branch_unless(outlined.may_fail ? is_done : boolean_true_node,
+                    outlined.may_fail ? profile_probability::very_likely()
+                                      : profile_probability::always(),
+                    fallback);
+  for (auto &output : outputs) output.second = out.read(output.second);
+  return outputs;
+}
+
+void join_after_original(const Region &region, Builder &out, const Outputs &outputs) {
   basic_block join = split_edge(region.exit);
   edge from_original = single_pred_edge(join);
   edge from_new = out.jump_to(join);
@@ -43,56 +67,71 @@ void join_after_original(const Region &region, Builder &out, const Translation &
     gphi *phi = create_phi_node(NULL_TREE, join);
     create_new_def_for(old_value, phi, gimple_phi_result_ptr(phi));
     add_phi_arg(phi, old_value, from_original, UNKNOWN_LOCATION);
-    add_phi_arg(phi, translation.outputs.at(name), from_new, UNKNOWN_LOCATION);
+    add_phi_arg(phi, outputs.at(name), from_new, UNKNOWN_LOCATION);
   }
 }
 
-void join_before_original(const Region &region, basic_block fallback, Builder &out,
-                          const Translation &translation) {
+// Whether the loop has just finished its `count`-th iteration.
+tree has_run(Builder &out, class loop *loop, edge back, int count) {
+  gphi *done = create_phi_node(make_ssa_name(uint64_type_node), loop->header);
+  tree more =
+      out.op(PLUS_EXPR, uint64_type_node, gimple_phi_result(done), build_one_cst(uint64_type_node));
+  for (edge way : loop->header->preds)
+    add_phi_arg(done, way == back ? more : build_zero_cst(uint64_type_node), way, UNKNOWN_LOCATION);
+  return out.op(EQ_EXPR, boolean_type_node, more, build_int_cst(uint64_type_node, count));
+}
+
+void join_at_latch(const Region &region, basic_block fallback, Builder &out,
+                   const Outputs &outputs) {
   basic_block join = block_after(fallback);
   edge from_fallback = single_pred_edge(join);
   edge from_new = out.jump_to(join);
   for (const auto &[name, carried] : region.outputs) {
     auto *header_phi = as_a<gphi *>(SSA_NAME_DEF_STMT(carried));
-    use_operand_p initial = PHI_ARG_DEF_PTR_FROM_EDGE(header_phi, single_succ_edge(join));
+    use_operand_p next = PHI_ARG_DEF_PTR_FROM_EDGE(header_phi, single_succ_edge(join));
     gphi *phi = create_phi_node(make_ssa_name(TREE_TYPE(carried)), join);
-    add_phi_arg(phi, USE_FROM_PTR(initial), from_fallback, UNKNOWN_LOCATION);
-    add_phi_arg(phi, translation.outputs.at(name), from_new, UNKNOWN_LOCATION);
-    SET_USE(initial, gimple_phi_result(phi));
+    add_phi_arg(phi, USE_FROM_PTR(next), from_fallback, UNKNOWN_LOCATION);
+    add_phi_arg(phi, outputs.at(name), from_new, UNKNOWN_LOCATION);
+    SET_USE(next, gimple_phi_result(phi));
   }
 }
 
-// Returns the headers of the new loops.
-std::vector<basic_block> splice(const Replacement &replacement,
-                                const std::vector<basic_block> &original) {
+// What is known of a replacement before any of them changes the function.
+struct Prepared {
+  std::vector<basic_block> original;
+  Outlined outlined;
+};
+
+Prepared prepare(const Replacement &replacement) {
+  std::vector<basic_block> original = blocks_of(replacement.region);
+  Heat heat{replacement.region.entry->count(), replacement.region.entry->count()};
+  for (basic_block block : original) heat.hottest = heat.hottest.max(block->count);
+  return {std::move(original), outline(replacement, heat)};
+}
+
+void splice(const Replacement &replacement, const Prepared &prepared) {
   const Region &region = replacement.region;
-  basic_block start = split_edge(region.entry);
+  class loop *loop = region.loops.front();
+  basic_block start = split_edge(region.exit ? region.entry : loop_latch_edge(loop));
   basic_block fallback = block_after(start);
   remove_edge(single_succ_edge(start));
   fallback->count = profile_count::zero();
 
-  profile_count hottest = start->count;
-  for (basic_block block : original) hottest = hottest.max(block->count);
+  // The call is long, so it can afford the spills around it, which the original loops cannot.
+  const profile_probability seldom = profile_probability::guessed_always().apply_scale(1, 16);
   Builder out(start, replacement.location, replacement.vector_bytes);
-  Translation translation = translate(out, replacement.code, region, fallback, hottest);
+  if (!region.exit)
+    out.branch_unless(has_run(out, loop, single_succ_edge(fallback), region.lead_steps), seldom,
+                      fallback);
+  translate(out, replacement.code.filter,
+            {region.inputs, {}, region.callees, fallback, {}, seldom});
+  Outputs outputs = call(out, region, prepared.outlined, fallback);
 
-  if (region.exit) {
-    reset_debug_uses(region, original);
-    profile_probability share = fallback->count.probability_in(start->count);
-    for (basic_block block : original) block->count = block->count.apply_probability(share);
-    join_after_original(region, out, translation);
-  } else {
-    join_before_original(region, fallback, out, translation);
-  }
-  return translation.loop_headers;
-}
-
-// The plan has made every choice that GCC's loop passes would make again.
-void mark_as_scheduled(class loop *loop) {
-  loop->dont_vectorize = true; // which also keeps interchange away
-  loop->unroll = 1;
-  loop->finite_p = true;
-  loop->warned_aggressive_loop_optimizations = true;
+  if (!region.exit) return join_at_latch(region, fallback, out, outputs);
+  reset_debug_uses(region, prepared.original);
+  profile_probability share = fallback->count.probability_in(start->count);
+  for (basic_block block : prepared.original) block->count = block->count.apply_probability(share);
+  join_after_original(region, out, outputs);
 }
 
 } // namespace
@@ -112,24 +151,14 @@ std::vector<basic_block> blocks_of(const Region &region) {
 }
 
 void emit(const std::vector<Replacement> &replacements) {
-  std::vector<std::vector<basic_block>> originals;
-  originals.reserve(replacements.size());
-  for (const Replacement &replacement : replacements)
-    originals.push_back(blocks_of(replacement.region));
+  std::vector<Prepared> prepared;
+  prepared.reserve(replacements.size());
+  for (const Replacement &replacement : replacements) prepared.push_back(prepare(replacement));
 
   free_dominance_info(CDI_DOMINATORS);
   free_dominance_info(CDI_POST_DOMINATORS);
-  std::vector<basic_block> headers;
-  for (size_t k = 0; k < replacements.size(); ++k)
-    for (basic_block header : splice(replacements[k], originals[k])) headers.push_back(header);
-
-  calculate_dominance_info(CDI_DOMINATORS);
-  loops_state_set(LOOPS_NEED_FIXUP);
-  fix_loop_structure(nullptr);
-  for (basic_block header : headers) mark_as_scheduled(header->loop_father);
-  update_max_bb_count();
-  mark_virtual_operands_for_renaming(cfun);
-  update_ssa(TODO_update_ssa);
+  for (size_t k = 0; k < replacements.size(); ++k) splice(replacements[k], prepared[k]);
+  repair_after_translation();
 }
 
 } // namespace looptile

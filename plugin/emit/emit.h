@@ -1,12 +1,15 @@
-// Code to GIMPLE, beside the original nest:
+// Code to GIMPLE. Its body becomes a function of its own, which is called beside the original nest:
 //
 //     before                   before
 //       |                        |
-//     loops         =>       new code --- a Require fails ---> loops
-//       |                        |                               |
-//     after                    after <---------------------------+
+//       |                      filter --- fails ---+
+//     loops         =>           |                 |
+//       |                       call ---- fails -> loops
+//       |                        |                 |
+//     after                    after <-------------+
 //
-// For a Nest with an EarlyExit, the new code leads into the loops instead.
+// For a Nest with an EarlyExit, the call is on the loop's way back to its header, and is made once,
+// after the loop's first few iterations. The loop then goes on from where the call has got to.
 #pragma once
 
 #include "transform/code.h"
@@ -21,8 +24,9 @@ struct Replacement {
   int vector_bytes;    // wider vectors are split
 };
 
-// Changes the current function once, for regions that do not overlap. Scalar evolution must be off.
-// Afterwards SSA form, dominators and the loop tree are valid again.
+// Changes the current function once. Regions do not overlap, except that one with an EarlyExit may
+// hold others. Scalar evolution must be off. Afterwards SSA form, dominators and the loop tree are
+// valid again.
 void emit(const std::vector<Replacement> &replacements);
 
 // The blocks between a region's entry and its exit.

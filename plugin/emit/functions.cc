@@ -41,11 +41,18 @@ Value square_root(Builder &out, const Value &value, bool sets_errno) {
   Value root = apply_function(out, IFN_SQRT, library, {value});
   if (!sets_errno) return root;
   // The library sets errno. Testing the result for a NaN raises no flag, as `value < 0` would.
-  Value failed = HONOR_NANS(gcc_type(value.type))
+  tree type = gcc_type(value.type);
+  Value failed = HONOR_NANS(type)
                      ? compare(out, Op::Unordered, root, root)
                      : compare(out, Op::Less, value, splat(out, value.type, int64_t{0}));
   out.only_if(any_lane(out, failed), profile_probability::very_unlikely(), [&] {
-    for (tree lane : parts_of(out, value, 1)) out.call(builtin_decl_explicit(library), {lane});
+    // A NaN operand leaves errno alone, and one call serves all the negative ones.
+    Value is_number = arithmetic(out, Op::Not, {compare(out, Op::Unordered, value, value)});
+    Value is_negative = HONOR_NANS(type) ? arithmetic(out, Op::And, {failed, is_number}) : failed;
+    out.only_if(any_lane(out, is_negative), profile_probability::even(), [&] {
+      out.call(builtin_decl_explicit(library), {build_minus_one_cst(type)});
+      return NULL_TREE;
+    });
     return NULL_TREE;
   });
   return root;

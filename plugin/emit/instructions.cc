@@ -30,50 +30,32 @@ bool steps_counter(const Instruction &loop, const Instruction &assign) {
 
 class Translator {
 public:
-  Translator(Builder &out, const Region &region, basic_block fallback, profile_count hottest)
-      : out_(out), region_(region), fallback_(fallback), hottest_(hottest) {}
+  Translator(Builder &out, const Surroundings &around) : out_(out), around_(around) {}
 
-  Translation run(const Code &code) {
+  Translation run(const Block &code) {
     define_variables(code);
-    // Keeps the original reachable until SSA form is whole again, even if nothing is required.
-    require(boolean_true_node, profile_probability::always());
-    for (const Instruction &instruction : code.body) translate(instruction);
-    for (const auto &[name, original] : region_.outputs)
-      result_.outputs[name] = out_.cast(TREE_TYPE(original), variables_.at(name).scalar());
+    last_ = code.empty() ? nullptr : &code.back();
+    translate(code);
+    for (const auto &[name, type] : around_.outputs)
+      result_.outputs[name] = out_.cast(type, variables_.at(name).scalar());
     return result_;
   }
 
 private:
-  void define_variables(const Code &code) {
-    std::map<std::string, Expr> outputs;
-    visit(code.body, [&](const Instruction &instruction) {
-      if (instruction.kind == Instruction::Assign && region_.outputs.count(instruction.name))
-        outputs[instruction.name] = symbol(instruction.value->type, instruction.name);
-    });
+  void define_variables(const Block &code) {
     std::vector<Expr> read_afterwards;
-    read_afterwards.reserve(outputs.size());
-    for (const auto &output : outputs) read_afterwards.push_back(output.second);
+    visit(code, [&](const Instruction &instruction) {
+      if (instruction.kind == Instruction::Assign && around_.outputs.count(instruction.name))
+        read_afterwards.push_back(symbol(instruction.value->type, instruction.name));
+    });
     Variables found = find_variables(code, read_afterwards);
     for (const auto &[name, type] : found.inputs)
-      variables_[name] = {type, {input(type, region_.inputs.at(name))}};
+      variables_[name] = {type, {input_value(out_, type, around_.inputs.at(name))}};
     for (const auto &[name, type] : found.outliving)
       variables_[name] = splat(out_, type, int64_t{0});
   }
 
-  tree input(Type type, tree value) {
-    if (TREE_CODE(value) == ADDR_EXPR) {
-      mark_addressable(TREE_OPERAND(value, 0));
-      value = out_.read(value);
-    }
-    if (TREE_CODE(value) == REALPART_EXPR || TREE_CODE(value) == IMAGPART_EXPR)
-      value = out_.read(value);
-    // An accumulator may start undefined, and copying it is no use of it by the user.
-    if (TREE_CODE(value) == SSA_NAME && ssa_undefined_value_p(value, false))
-      return build_zero_cst(gcc_type(type));
-    return out_.cast(gcc_type(type), value);
-  }
-
-  Evaluator evaluator() { return {out_, variables_, region_.callees}; }
+  Evaluator evaluator() { return {out_, variables_, around_.callees}; }
   tree scalar(const Expr &node) { return evaluator().value(node).scalar(); }
 
   void translate(const Instruction &instruction) {
@@ -82,7 +64,10 @@ private:
     case Instruction::Store: return store(instruction);
     case Instruction::If: return branch(instruction);
     case Instruction::While: return loop(instruction);
-    case Instruction::Require: return require(scalar(instruction.condition), next_requirement());
+    case Instruction::Require:
+      return require(scalar(instruction.condition), &instruction == last_
+                                                        ? around_.last_holds
+                                                        : profile_probability::very_likely());
     case Instruction::Allocate: return on_heap(instruction);
     case Instruction::Local: return on_stack(instruction);
     case Instruction::Prefetch: return prefetch(instruction);
@@ -103,7 +88,7 @@ private:
 
   void assign(const Instruction &instruction) {
     const Expr &value = instruction.value;
-    if (loop_ && steps_counter(*loop_, instruction) && !flag_trapv) {
+    if (loop_ && steps_counter(*loop_, instruction)) {
       // A signed addition lets GCC count the iterations, and so drop the counter.
       tree next = out_.op(PLUS_EXPR, gcc_type(index_type), scalar(value[0]), scalar(value[1]));
       variables_[instruction.name] = {index_type, {next}};
@@ -173,12 +158,12 @@ private:
     set_variables(merged, inner);
   }
 
-  // Shares what is missing to `hottest_` evenly among this loop and those inside it.
+  // Shares what is missing to the original's heat evenly among this loop and those inside it.
   int guessed_iterations(const Instruction &loop) const {
-    profile_count here = out_.block()->count;
+    profile_count here = out_.block()->count, hottest = around_.heat.hottest;
     int height = loop_height(loop.body) + 1;
     double missing =
-        here.nonzero_p() && hottest_.nonzero_p() ? hottest_.to_sreal_scale(here).to_double() : 1;
+        here.nonzero_p() && hottest.nonzero_p() ? hottest.to_sreal_scale(here).to_double() : 1;
     int least = height == 1 ? 16 : 2;
     int iterations = least;
     while (iterations < 1024 && std::pow(iterations, height) < missing) ++iterations;
@@ -206,9 +191,6 @@ private:
 
     auto stays = profile_probability::guessed_always().apply_scale(iterations, iterations + 1);
     basic_block exit = out_.branch(scalar(instruction.condition), stays);
-    // No instruction, but loop distribution, unroll-and-jam and predictive commoning, which have no
-    // switch for a single loop, all give up at it.
-    if (loop_height(instruction.body) == 0) out_.assembly("");
     const Instruction *outer = std::exchange(loop_, &instruction);
     translate(instruction.body);
     loop_ = outer;
@@ -223,19 +205,13 @@ private:
     set_variables(carried, inner);
   }
 
-  // The first requirement takes the original's whole share, so that neither arm seems cold.
-  profile_probability next_requirement() {
-    return std::exchange(has_required_, true) ? profile_probability::very_likely()
-                                              : profile_probability::even();
-  }
-
   void require(tree condition, profile_probability holds) {
     basic_block failed = out_.branch(condition, holds);
     basic_block passed = out_.block();
     out_.move_to(failed);
     for (tree allocation : allocations_) release(out_, allocation);
     for (tree variable : locals_) end_local_buffer(out_, variable);
-    out_.jump_to(fallback_);
+    out_.jump_to(around_.fallback);
     out_.move_to(passed);
   }
 
@@ -246,7 +222,7 @@ private:
 
   void on_heap(const Instruction &instruction) {
     tree allocation = allocate(out_, scalar(instruction.value));
-    require(allocation, next_requirement());
+    require(allocation, profile_probability::very_likely());
     allocations_.push_back(allocation);
     with_buffer(instruction, aligned_buffer(out_, allocation));
     allocations_.pop_back();
@@ -256,7 +232,7 @@ private:
   void on_stack(const Instruction &instruction) {
     tree variable = local_buffer(*integer_value(instruction.value));
     locals_.push_back(variable);
-    with_buffer(instruction, out_.read(build_fold_addr_expr(variable)));
+    with_buffer(instruction, start_of_local_buffer(out_, variable));
     locals_.pop_back();
     end_local_buffer(out_, variable);
   }
@@ -273,22 +249,42 @@ private:
   tree saved_flags() { return saved(saved_flags_, unsigned_type_node); }
 
   Builder &out_;
-  const Region &region_;
-  basic_block fallback_;
-  profile_count hottest_;
+  const Surroundings &around_;
   Environment variables_;
+  const Instruction *last_ = nullptr; // of the outermost block
   const Instruction *loop_ = nullptr; // the innermost While around the present instruction
   Trees allocations_, locals_;        // the buffers around it
   tree saved_flags_ = NULL_TREE, saved_errno_ = NULL_TREE;
-  bool has_required_ = false;
+
   Translation result_;
 };
 
 } // namespace
 
-Translation translate(Builder &out, const Code &code, const Region &region, basic_block fallback,
-                      profile_count hottest) {
-  return Translator(out, region, fallback, hottest).run(code);
+Translation translate(Builder &out, const Block &code, const Surroundings &around) {
+  return Translator(out, around).run(code);
+}
+
+tree input_value(Builder &out, Type type, tree value) {
+  if (TREE_CODE(value) == ADDR_EXPR) {
+    mark_addressable(TREE_OPERAND(value, 0));
+    value = out.read(value);
+  }
+  if (TREE_CODE(value) == REALPART_EXPR || TREE_CODE(value) == IMAGPART_EXPR)
+    value = out.read(value);
+  // An accumulator may start undefined, and copying it is no use of it by the user.
+  if (TREE_CODE(value) == SSA_NAME && ssa_undefined_value_p(value, false))
+    return build_zero_cst(gcc_type(type));
+  return out.cast(gcc_type(type), value);
+}
+
+void repair_after_translation() {
+  calculate_dominance_info(CDI_DOMINATORS);
+  loops_state_set(LOOPS_NEED_FIXUP);
+  fix_loop_structure(nullptr);
+  update_max_bb_count();
+  mark_virtual_operands_for_renaming(cfun);
+  update_ssa(TODO_update_ssa);
 }
 
 } // namespace looptile

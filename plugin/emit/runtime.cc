@@ -139,6 +139,13 @@ tree local_buffer(int64_t bytes) {
   return variable;
 }
 
+// An address is a pointer that may lie outside the buffer, plus a constant that leads back in. If
+// GCC knew the variable, it would take that constant for a least offset into it.
+tree start_of_local_buffer(Builder &out, tree variable) {
+  return out.pure_assembly("", "=r", ptr_type_node,
+                           {{"0", out.read(build_fold_addr_expr(variable))}});
+}
+
 void end_local_buffer(Builder &out, tree variable) {
   out.write(variable, build_clobber(TREE_TYPE(variable)));
 }

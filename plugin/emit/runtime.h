@@ -16,6 +16,7 @@ tree errno_reference(Builder &out);
 
 // A 64-byte aligned variable. Once it has ended, others may share its place on the stack.
 tree local_buffer(int64_t bytes);
+tree start_of_local_buffer(Builder &out, tree variable);
 void end_local_buffer(Builder &out, tree variable);
 
 // The status is a scalar of type `unsigned_type_node`.

@@ -56,7 +56,7 @@ Reader::Reader(const std::vector<class loop *> &run, Lessons &lessons)
   region_.loops = run;
   region_.entry = loop_preheader_edge(run.front());
   source_.where = where_ = expanded(location_of(run.front()));
-  source_.signed_wraps = flag_wrapv || flag_trapv;
+  source_.signed_wraps = flag_wrapv;
   source_.semantics.contract = flag_fp_contract_mode == FP_CONTRACT_FAST;
   source_.semantics.reassociate = flag_associative_math;
   source_.semantics.trapping = flag_trapping_math;

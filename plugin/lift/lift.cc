@@ -1,5 +1,6 @@
-#include "plugin/lift/lift.h"
+#include "analysis/lifting/resume.h"
 
+#include "plugin/lift/lift.h"
 #include "plugin/lift/reader.h"
 
 namespace looptile {
@@ -42,36 +43,43 @@ class loop *loop_after(class loop *loop) {
              : nullptr;
 }
 
-// The entry rules out overflow in subscripts and bounds, but cannot in data.
-void refuse_trapping_data(const Nest &nest) {
-  for (const Statement &statement : nest.statements)
-    for (const Expr &root : {statement.target, statement.value})
-      visit(root, [&](const Expr &node) {
-        bool may_overflow = (node->op >= Op::Add && node->op <= Op::Mul) || node->op == Op::Neg ||
-                            node->op == Op::Abs;
-        if (may_overflow && node->type.kind == Type::Signed && !cells_of(node).empty())
-          throw Refusal{"trapv", "signed arithmetic on data may trap", "compile without -ftrapv",
-                        statement.where};
-      });
-}
-
-LiftedNest modelled(lifting::Reading reading) {
-  using namespace lifting;
-  const Origins &origins = reading.origins;
-  Model model = build_model(reading.source, GccOracle(reading.region, origins));
-  if (flag_trapv) refuse_trapping_data(model.nest);
-
-  Region region = std::move(reading.region);
-  if (model.nest.early_exit && reading.skips_stores)
+// Speculation costs several steps before it gains any, so the original loop takes the first few.
+void start_late(lifting::Reading &reading, int lead_steps) {
+  if (reading.skips_stores)
     throw Refusal{"data-exit",
                   "the loop may end early, and changes a variable whose address is taken"};
-  if (model.nest.early_exit) region.exit = nullptr;
-  for (const auto &[name, step] : model.inputs) region.inputs[name] = origins.trees.at(step);
-  for (const auto &[name, origin] : model.outputs) {
-    if (!region.exit && !origins.trees.count(origin))
+  std::map<int, tree> &trees = reading.origins.trees;
+  for (int carried : reading.source.loops[0].carried)
+    if (!trees.count(carried))
       throw Refusal{"data-exit", "the loop may end early, and carries a complex scalar"};
-    region.outputs[name] = region.exit ? origins.results[origin] : origins.trees.at(origin);
+  Region &region = reading.region;
+  for (const auto &[name, callee] : region.callees)
+    if (!fndecl_built_in_p(callee, BUILT_IN_NORMAL))
+      throw Refusal{"data-exit",
+                    "the loop may end early, and " + name + " might trap in a step after its last",
+                    "let it be inlined"};
+  region.exit = nullptr;
+  region.lead_steps = lead_steps;
+  for (const auto &[input, carried] : lifting::resume_after(reading.source, lead_steps))
+    trees[input] = PHI_ARG_DEF_FROM_EDGE(SSA_NAME_DEF_STMT(trees.at(carried)),
+                                         loop_latch_edge(region.loops.front()));
+  reading.source.has_one_way_out = false;
+}
+
+LiftedNest modelled(lifting::Reading reading, int lead_steps) {
+  using namespace lifting;
+  const Origins &origins = reading.origins;
+  GccOracle oracle(reading.region, origins);
+  Model model = build_model(reading.source, oracle);
+  if (model.nest.early_exit) {
+    start_late(reading, lead_steps);
+    model = build_model(reading.source, oracle);
   }
+
+  Region region = std::move(reading.region);
+  for (const auto &[name, step] : model.inputs) region.inputs[name] = origins.trees.at(step);
+  for (const auto &[name, origin] : model.outputs)
+    region.outputs[name] = region.exit ? origins.results[origin] : origins.trees.at(origin);
   return {std::move(region), std::move(model.nest)};
 }
 
@@ -99,14 +107,14 @@ std::vector<std::vector<class loop *>> runs_of_loops(class loop *parent) {
   return runs;
 }
 
-LiftedNest lift(const std::vector<class loop *> &run) {
+LiftedNest lift(const std::vector<class loop *> &run, int lead_steps) {
   lifting::Reading reading = lifting::read_loops(run, false);
-  if (!reading.could_promote) return modelled(std::move(reading));
+  if (!reading.could_promote) return modelled(std::move(reading), lead_steps);
   try {
-    return modelled(std::move(reading));
+    return modelled(std::move(reading), lead_steps);
   } catch (const Refusal &refusal) {
     if (refusal.name != "data-exit" && refusal.name != "pointer") throw;
-    return modelled(lifting::read_loops(run, true));
+    return modelled(lifting::read_loops(run, true), lead_steps);
   }
 }
 

@@ -12,7 +12,8 @@ namespace looptile {
 // loop that cannot join a neighbour is a run of its own. Cheap: it builds no model.
 std::vector<std::vector<class loop *>> runs_of_loops(class loop *parent);
 
-// Models a run, or any consecutive part of one. Throws a Refusal.
-LiftedNest lift(const std::vector<class loop *> &run);
+// Models a run, or any consecutive part of one; a loop that may end early, from where it has run
+// `lead_steps` iterations. Throws a Refusal.
+LiftedNest lift(const std::vector<class loop *> &run, int lead_steps);
 
 } // namespace looptile

@@ -77,6 +77,8 @@ std::optional<Refusal> refusal_by_flags(const Arguments &arguments, class loop *
   if (profile_arc_flag)
     return Refusal{"profiling", "the function counts its own branches",
                    "the build with -fprofile-use is optimised"};
+  if (flag_trapv)
+    return Refusal{"trapv", "any signed arithmetic may trap", "compile without -ftrapv"};
   if (cfun->can_throw_non_call_exceptions)
     return Refusal{"non-call-exceptions", "any access to memory may throw",
                    "compile without -fnon-call-exceptions"};

@@ -7,8 +7,6 @@ from pathlib import Path
 
 from generator.running.toolchain import Finished, compiler, execute, run_program
 
-RUN_SECONDS = 10
-
 
 @dataclass
 class Case:
@@ -17,6 +15,7 @@ class Case:
     flags: list[str]
     runs: bool  # otherwise it is only compiled
     prints: bool = False  # its output is to be compared, and not only its exit status
+    seconds: int = 10  # after which a run counts as endless
 
 
 def attempt(command: list[str], case: Case, folder: Path) -> tuple[Finished, Finished]:
@@ -24,7 +23,7 @@ def attempt(command: list[str], case: Case, folder: Path) -> tuple[Finished, Fin
     built = execute([*command, "-lm" if case.runs else "-S", "-o", "program"], folder)
     if built.status or not case.runs:
         return built, built
-    return built, run_program(folder, seconds=RUN_SECONDS)
+    return built, run_program(folder, seconds=case.seconds)
 
 
 def compare(case: Case, plugin: Path, variant: int, keep: Path) -> str:

@@ -14,4 +14,5 @@ def csmith_case(seed: int, folder: Path) -> Case:
     # Csmith leaves a file in its working folder.
     subprocess.run(["csmith", "--seed", str(seed), *(LOOP_FRIENDLY if seed % 4 else []),
                     "--output", str(source)], cwd=folder, check=True)
-    return Case(source.stem, source, ["-I/usr/include/csmith"], runs=True, prints=True)
+    # Those that end at all take milliseconds.
+    return Case(source.stem, source, ["-I/usr/include/csmith"], runs=True, prints=True, seconds=1)

@@ -101,10 +101,6 @@ std::optional<Affine> as_affine(const Expr &value) {
   return value->op == Op::Mul ? *a * b->constant() : value->op == Op::Add ? *a + *b : *a - *b;
 }
 
-Expr plus(const Expr &value, int64_t amount) {
-  return binary(Op::Add, value, constant(value->type, amount));
-}
-
 std::optional<int64_t> constant_count(const Range &range) {
   std::optional<Affine> low = as_affine(range.low), high = as_affine(range.high);
   if (!low || !high || !(*high - *low).is_constant()) return std::nullopt;

@@ -33,7 +33,6 @@ Range hull_of(const Scope &scope, const std::string &variable, const std::string
 std::vector<Polyhedron> cores_of(const Scope &scope, const Range &hull, const std::string &axis,
                                  int64_t width, bool is_innermost);
 
-Expr plus(const Expr &value, int64_t amount);
 Expr holds(const Polyhedron &condition);
 // The affine form that an index expression spells, if any.
 std::optional<Affine> as_affine(const Expr &value);

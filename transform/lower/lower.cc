@@ -1,5 +1,6 @@
 #include "transform/lower/lower.h"
 
+#include "transform/lower/filter.h"
 #include "transform/lower/guard.h"
 #include "transform/lower/prune.h"
 #include "transform/lower/speculation/speculation.h"
@@ -62,15 +63,10 @@ Code lower(const Nest &lifted, const Nest &nest, const Plan &plan, const Machine
     lower_entry(nest, code);
     if (nest.early_exit)
       code.assign(symbol(index_type, nest.early_exit->steps), nest.early_exit->most_steps);
-    // The smallest sizes leave before anything else is worked out.
-    Expr may_suit = truth(false);
-    for (const Arm &arm : plan.arms)
-      may_suit = binary(Op::Or, may_suit, holds(arm.condition.shadow({footprint_symbol})));
-    code.require(may_suit, "the sizes are worth the trouble");
     std::vector<Expr> suits = arm_conditions(lifted, plan, code);
     Expr any = truth(false);
-    for (const Expr &condition : suits) any = binary(Op::Or, any, condition);
-    if (any != may_suit) code.require(any, "the sizes are worth the trouble");
+    for (const Expr &condition : suits) any = either(any, condition);
+    code.require(any, "the sizes are worth the trouble");
     require_no_overlap(lifted, code);
 
     Variables variables;
@@ -96,7 +92,7 @@ Code lower(const Nest &lifted, const Nest &nest, const Plan &plan, const Machine
   Names outputs;
   for (const Output &output : nest.outputs) outputs.insert(output.name);
   prune_unused(body, outputs);
-  return {std::move(body)};
+  return {std::move(body), size_filter(nest, plan)};
 }
 
 } // namespace looptile

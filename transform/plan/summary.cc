@@ -88,8 +88,7 @@ private:
 
   bool is_equation(const Statement &statement, const Affine &coordinate) const {
     // Every counter of the axis meets another in one subscript, or two references meet.
-    std::vector<Expr> cells = statement.reads();
-    cells.push_back(statement.target);
+    std::vector<Expr> cells = statement.cells();
     Names counters = nest_.counter_set(statement);
     auto is_counter = [&](const auto &term) { return counters.count(term.first); };
     for (const Expr &a : cells)

@@ -72,9 +72,7 @@ private:
   // Strips and whole cache lines both divide it.
   int64_t unit_of(const Step &step) const {
     int64_t unit = step.width();
-    std::vector<Expr> cells = frame_.statement().reads();
-    cells.push_back(frame_.statement().target);
-    for (const Expr &cell : cells)
+    for (const Expr &cell : frame_.statement().cells())
       if (frame_.spacing(cell, step.axis) == cell->type.bytes())
         unit = std::lcm(unit, std::max(1, caches_.front().line / cell->type.bytes()));
     return unit;

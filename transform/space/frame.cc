@@ -79,9 +79,7 @@ private:
   }
 
   void settle(int number, const Coordinates &found) {
-    std::vector<Expr> cells = nest_.statements[number].reads();
-    cells.insert(cells.begin(), nest_.statements[number].target);
-    for (const Expr &cell : cells)
+    for (const Expr &cell : nest_.statements[number].cells())
       for (size_t d = 0; d < cell->access.subscripts.size(); d++)
         for (const std::string &axis : open_)
           for (int64_t sign : {1, -1}) {

@@ -177,7 +177,10 @@ private:
     Cluster cluster;
     for (const std::set<int> &component : group)
       cluster.statements.insert(component.begin(), component.end());
-    cluster.plans = together(zone_.only(cluster.statements), group.size() == 1);
+    auto is_circle = [](const std::set<int> &component) { return component.size() > 1; };
+    cluster.plans =
+        together(zone_.only(cluster.statements),
+                 group.size() == 1 || std::any_of(group.begin(), group.end(), is_circle));
     if (cluster.plans.empty()) return false;
     clusters_.push_back(std::move(cluster));
     while (clusters_.size() > 1 && join_last(true)) {

@@ -94,10 +94,9 @@ private:
     std::string name = frame_.zone.fresh_axis(axis);
     frame_.define(
         name, [&](int s) { return lagged(s, axis, skew.ahead.slope, skew.ahead.offsets.at(s)); });
-    std::vector<Expr> cells = frame_.statement().reads();
-    cells.push_back(frame_.statement().target);
+    std::vector<Expr> cells = frame_.statement().cells();
     // The largest array decides which way the rows run.
-    const Expr &largest = *std::max_element(cells.rbegin(), cells.rend(), [&](auto &a, auto &b) {
+    const Expr &largest = *std::max_element(cells.begin(), cells.end(), [&](auto &a, auto &b) {
       auto moves = [&](const Expr &cell) {
         return std::count_if(frame_.axes.begin(), frame_.axes.end(),
                              [&](auto &x) { return x != time_ && frame_.moves(cell, x); });

@@ -3,7 +3,7 @@
 #include "testsuite/emit/exerciser/cases.h"
 #include "transform/print_c.h"
 
-#include "plugin/emit/emit.h"
+#include "plugin/emit/outline.h"
 #include "plugin/emit/runtime.h"
 
 __attribute__((visibility("default"))) int plugin_is_GPL_compatible;
@@ -37,6 +37,8 @@ const pass_data description = {
 
 struct ExercisePass : gimple_opt_pass {
   ExercisePass() : gimple_opt_pass(description, g) {}
+
+  bool gate(function *code) override { return !is_outlined(code->decl); }
 
   unsigned execute(function *code) override {
     const std::string name = IDENTIFIER_POINTER(DECL_NAME(code->decl));

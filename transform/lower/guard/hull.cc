@@ -142,9 +142,7 @@ Limit outermost(const Nest &nest, const std::vector<Graph> &graphs, int side) {
 std::vector<Use> uses_of(const Nest &nest, int array) {
   std::vector<Use> uses;
   for (const Statement &statement : nest.statements) {
-    std::vector<Expr> cells = statement.reads();
-    if (std::find(cells.begin(), cells.end(), statement.target) == cells.end())
-      cells.push_back(statement.target);
+    std::vector<Expr> cells = statement.cells();
     cells.erase(std::remove_if(cells.begin(), cells.end(),
                                [&](const Expr &cell) { return cell->access.array != array; }),
                 cells.end());

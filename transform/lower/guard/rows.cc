@@ -8,8 +8,6 @@
 namespace looptile {
 namespace {
 
-Expr both(const Expr &a, const Expr &b) { return binary(Op::And, a, b); }
-
 // The rows that one use reaches: those whose subscripts are origin + step * x, for x in `points`.
 struct RowSet {
   std::vector<Affine> origins;

@@ -9,8 +9,6 @@ constexpr Type unsigned_index{Type::Unsigned, 64};
 // On one side of a box, so that the sides and a cell add up without overflow.
 constexpr int64_t longest_side = int64_t{1} << 57;
 
-Expr both(const Expr &a, const Expr &b) { return binary(Op::And, a, b); }
-
 Expr is_between_zero_and(const Expr &value, int64_t most) {
   return binary(Op::LessEqual, convert(unsigned_index, value), constant(unsigned_index, most));
 }

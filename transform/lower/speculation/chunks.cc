@@ -16,11 +16,6 @@ constexpr int64_t chunk_growth = 4;
 // from the last one. Their sum is least where checkpoints are sqrt(2 * cost * steps) apart.
 constexpr int64_t checkpoint_cost = 3;
 
-Expr times(const Expr &value, int64_t factor) {
-  return binary(Op::Mul, value, index_constant(factor));
-}
-Expr both(const Expr &a, const Expr &b) { return binary(Op::And, a, b); }
-
 Step copying_steps(const Lowering &lowering, const Statement &copy) {
   std::vector<Step> loops;
   for (const std::string &counter : lowering.nest.counters(copy))

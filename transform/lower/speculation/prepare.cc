@@ -18,8 +18,7 @@ Iteration iteration_of(const Nest &nest) {
 }
 
 bool touches_memory(const Nest &nest, const Statement &statement) {
-  std::vector<Expr> cells = statement.reads();
-  cells.push_back(statement.target);
+  std::vector<Expr> cells = statement.cells();
   return std::any_of(cells.begin(), cells.end(),
                      [&](const Expr &any) { return nest.array_of(any).kind == Array::Memory; });
 }

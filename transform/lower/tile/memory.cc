@@ -5,8 +5,6 @@
 namespace looptile {
 namespace {
 
-Expr times(const Expr &a, const Expr &b) { return binary(Op::Mul, a, b); }
-
 Expr lane_of(const Expr &value, int lane) {
   return !value || value->type.lanes == 1 ? value : slice(value, lane, 1);
 }

@@ -62,9 +62,7 @@ private:
     const std::string &name = nest_.loops[inner.loop].counter;
     for (int s = inner.first; s < inner.end; s++) {
       const Statement &statement = nest_.statements[s];
-      std::vector<Expr> cells = statement.reads();
-      cells.push_back(statement.target);
-      for (const Expr &cell : cells)
+      for (const Expr &cell : statement.cells())
         for (const Affine &subscript : cell->access.subscripts) {
           int64_t outer = subscript.coefficient(counter_), own = subscript.coefficient(name);
           if (outer == 0 || own == 0 || outer % own != 0) continue;

@@ -1,0 +1,17 @@
+// Fourier-Motzkin elimination in machine integers, for the questions on which it is exact.
+//
+// Lowering asks some hundred thousand times whether a set is empty, and nearly all of those sets
+// have coefficients of 1. Building them in isl's big integers costs more than the answer.
+#pragma once
+
+#include "analysis/affine.h"
+
+#include <optional>
+#include <vector>
+
+namespace looptile {
+
+// Whether no integer point makes every form nonnegative; nothing where isl must decide.
+std::optional<bool> is_plainly_empty(const std::vector<const Affine *> &nonnegative);
+
+} // namespace looptile

@@ -1,0 +1,186 @@
+#include "transform/variables.h"
+
+#include "plugin/emit/outline.h"
+
+namespace looptile {
+namespace {
+
+// No program can spell it.
+constexpr const char *mark = "looptile code";
+
+// The plan has made every choice that the loop passes would make again; the others here find
+// nothing in such code, and take long to see that.
+tree own_optimization() {
+  gcc_options options = global_options;
+  for (int *pass : {&options.x_flag_tree_loop_vectorize,
+                    &options.x_flag_tree_slp_vectorize,
+                    &options.x_flag_tree_loop_distribution,
+                    &options.x_flag_tree_loop_distribute_patterns,
+                    &options.x_flag_loop_interchange,
+                    &options.x_flag_unroll_jam,
+                    &options.x_flag_graphite,
+                    &options.x_flag_loop_nest_optimize,
+                    &options.x_flag_graphite_identity,
+                    &options.x_flag_loop_parallelize_all,
+                    &options.x_flag_predictive_commoning,
+                    &options.x_flag_unswitch_loops,
+                    &options.x_flag_split_loops,
+                    &options.x_flag_peel_loops,
+                    &options.x_flag_version_loops_for_strides,
+                    &options.x_flag_split_paths,
+                    &options.x_flag_prefetch_loop_arrays,
+                    &options.x_flag_tracer,
+                    &options.x_flag_thread_jumps,
+                    &options.x_flag_tree_vrp,
+                    &options.x_flag_tree_bit_ccp,
+                    &options.x_flag_tree_pre,
+                    &options.x_flag_tree_partial_pre,
+                    &options.x_flag_code_hoisting,
+                    &options.x_flag_tree_tail_merge,
+                    &options.x_flag_tree_dse,
+                    &options.x_flag_tree_slsr,
+                    &options.x_flag_optimize_strlen,
+                    &options.x_flag_store_merging,
+                    &options.x_flag_tree_pta,
+                    &options.x_flag_ipa_modref,
+                    &options.x_flag_ipa_pure_const,
+                    &options.x_flag_gcse,
+                    &options.x_flag_gcse_after_reload,
+                    &options.x_flag_dse,
+                    &options.x_flag_crossjumping,
+                    &options.x_flag_var_tracking,
+                    &options.x_flag_var_tracking_assignments})
+    *pass = 0;
+  options.x_flag_tree_parallelize_loops = 1;
+  // Code says for itself where arithmetic wraps.
+  options.x_flag_wrapv = 0;
+  // The allocator's time is quadratic in the loops that it treats apart. It keeps the hottest.
+  constexpr int most_regions = 24;
+  options.x_param_ira_max_loops_num = std::min(options.x_param_ira_max_loops_num, most_regions);
+  return build_optimization_node(&options, &global_options_set);
+}
+
+// Those that say how code is to be generated, and not what the function does.
+tree inherited_attributes(tree owner) {
+  tree attributes = tree_cons(get_identifier(mark), NULL_TREE, NULL_TREE);
+  for (const char *name : {"target", "no_sanitize", "no_sanitize_coverage", "no_stack_protector",
+                           "no_split_stack", "indirect_branch", "function_return"})
+    if (tree found = lookup_attribute(name, DECL_ATTRIBUTES(owner)))
+      attributes = tree_cons(TREE_PURPOSE(found), TREE_VALUE(found), attributes);
+  return attributes;
+}
+
+tree declare(Trees parameter_types, location_t location) {
+  tree owner = cfun->decl, name = clone_function_name_numbered(owner, "looptile");
+  tree type = build_function_type_array(integer_type_node, static_cast<int>(parameter_types.size()),
+                                        parameter_types.data());
+  tree function = build_decl(location, FUNCTION_DECL, name, type);
+  SET_DECL_ASSEMBLER_NAME(function, name);
+  TREE_STATIC(function) = TREE_USED(function) = TREE_NOTHROW(function) = 1;
+  DECL_ARTIFICIAL(function) = DECL_UNINLINABLE(function) = 1;
+  DECL_NO_INSTRUMENT_FUNCTION_ENTRY_EXIT(function) = DECL_NO_INSTRUMENT_FUNCTION_ENTRY_EXIT(owner);
+  DECL_NO_LIMIT_STACK(function) = DECL_NO_LIMIT_STACK(owner);
+  DECL_ATTRIBUTES(function) = inherited_attributes(owner);
+  DECL_FUNCTION_SPECIFIC_TARGET(function) = DECL_FUNCTION_SPECIFIC_TARGET(owner);
+  DECL_FUNCTION_SPECIFIC_OPTIMIZATION(function) = own_optimization();
+  silence(function);
+
+  auto part = [&](tree_code code, tree part_type) {
+    tree declared = build_decl(location, code, NULL_TREE, part_type);
+    DECL_ARTIFICIAL(declared) = DECL_IGNORED_P(declared) = 1;
+    DECL_CONTEXT(declared) = function;
+    return declared;
+  };
+  DECL_RESULT(function) = part(RESULT_DECL, integer_type_node);
+  tree *link = &DECL_ARGUMENTS(function);
+  for (tree parameter_type : parameter_types) {
+    *link = part(PARM_DECL, parameter_type);
+    DECL_ARG_TYPE(*link) = parameter_type;
+    link = &DECL_CHAIN(*link);
+  }
+  return function;
+}
+
+// Makes `function` the current one, and returns its first block, which has no successor yet.
+basic_block begin_body(tree function, profile_count count) {
+  unsigned properties = cfun->curr_properties;
+  profile_status_d profile = profile_status_for_fn(cfun);
+  push_cfun(nullptr);
+  basic_block first = init_lowered_empty_function(function, true, count);
+  remove_edge(single_succ_edge(first));
+  cfun->curr_properties = properties;
+  cfun->after_inlining = true;
+  cfun->function_start_locus = cfun->function_end_locus = DECL_SOURCE_LOCATION(function);
+  profile_status_for_fn(cfun) = profile;
+  return first;
+}
+
+void add_return(Builder &out, tree value) {
+  out.append(gimple_build_return(value));
+  make_single_succ_edge(out.block(), EXIT_BLOCK_PTR_FOR_FN(cfun), 0);
+}
+
+void end_body(const std::vector<basic_block> &loop_headers) {
+  repair_after_translation();
+  for (basic_block header : loop_headers) {
+    header->loop_father->unroll = 1;
+    header->loop_father->finite_p = true;
+    header->loop_father->warned_aggressive_loop_optimizations = true;
+  }
+  free_dominance_info(CDI_DOMINATORS);
+  pop_cfun();
+}
+
+// It lies where its owner lies, and the linker keeps or drops the two together.
+void add_to_unit(tree function, profile_count count) {
+  cgraph_node::add_new_function(function, true);
+  cgraph_node *node = cgraph_node::get(function), *owner = cgraph_node::get(cfun->decl);
+  node->count = count;
+  if (owner->get_comdat_group())
+    node->add_to_same_comdat_group(owner);
+  else if (owner->get_section() && !owner->implicit_section)
+    node->set_section(owner->get_section());
+}
+
+} // namespace
+
+Outlined outline(const Replacement &replacement, const Heat &heat) {
+  const Block &body = replacement.code.body;
+  const Region &region = replacement.region;
+  Outlined result{NULL_TREE, find_variables(body, {}).inputs, false};
+  visit(body, [&](const Instruction &instruction) {
+    result.may_fail |=
+        instruction.kind == Instruction::Require || instruction.kind == Instruction::Allocate;
+  });
+  Trees types;
+  for (const auto &input : result.inputs) types.push_back(gcc_type(input.second));
+  types.resize(types.size() + region.outputs.size(), ptr_type_node);
+  location_t location = LOCATION_LOCUS(replacement.location);
+  result.function = declare(types, location);
+
+  Builder out(begin_body(result.function, heat.entered), location, replacement.vector_bytes);
+  tree parameter = DECL_ARGUMENTS(result.function);
+  auto next_parameter = [&] {
+    return get_or_create_ssa_default_def(cfun, std::exchange(parameter, DECL_CHAIN(parameter)));
+  };
+  Surroundings around{{}, {}, region.callees, out.new_block(), heat};
+  for (const auto &input : result.inputs) around.inputs[input.first] = next_parameter();
+  for (const auto &[name, value] : region.outputs) around.outputs[name] = TREE_TYPE(value);
+  Translation translation = translate(out, body, around);
+  for (const auto &[name, value] : translation.outputs)
+    out.write(build2(MEM_REF, TREE_TYPE(value), next_parameter(), build_zero_cst(ptr_type_node)),
+              value);
+  add_return(out, integer_one_node);
+  out.move_to(around.fallback);
+  if (result.may_fail)
+    add_return(out, integer_zero_node);
+  else
+    delete_basic_block(around.fallback);
+  end_body(translation.loop_headers);
+  add_to_unit(result.function, heat.entered);
+  return result;
+}
+
+bool is_outlined(tree function) { return lookup_attribute(mark, DECL_ATTRIBUTES(function)); }
+
+} // namespace looptile
