@@ -26,8 +26,9 @@ template <typename Visitor> void for_each_bit(uint32_t bits, const Visitor &visi
 
 class System {
 public:
-  explicit System(const std::vector<const Affine *> &forms) {
-    std::vector<std::string_view> names;
+  // The symbol `kept` is not eliminated.
+  explicit System(const std::vector<const Affine *> &forms, std::string_view kept = {}) {
+    std::vector<std::string_view> names{kept};
     rows_.reserve(2 * forms.size());
     for (const Affine *form : forms) {
       Row row;
@@ -47,7 +48,8 @@ public:
   }
 
   std::optional<bool> is_empty() {
-    while (!is_contradictory_ && !rows_.empty()) {
+    auto has_others = [](const Row &row) { return row.columns != kept_column; };
+    while (!is_contradictory_ && std::any_of(rows_.begin(), rows_.end(), has_others)) {
       if (rows_.size() > most_rows) return std::nullopt;
       eliminate_cheapest();
     }
@@ -55,7 +57,14 @@ public:
     return is_contradictory_ || is_exact_ ? std::optional(is_contradictory_) : std::nullopt;
   }
 
+  // Once is_empty() has said no, where the kept symbol has lower bounds alone.
+  std::optional<int64_t> least_kept() const {
+    return rows_.empty() ? std::nullopt : std::optional(-rows_.front().constant);
+  }
+
 private:
+  static constexpr uint32_t kept_column = 1;
+
   struct Usage {
     int lower = 0, upper = 0;
     bool has_steep_lower = false, has_steep_upper = false, has_unit_equality = false;
@@ -111,7 +120,7 @@ private:
     std::array<Usage, most_columns> usages;
     uint32_t used = 0, one_sided = 0;
     for (const Row &row : rows_) {
-      used |= row.columns;
+      used |= row.columns & ~kept_column;
       for_each_bit(row.columns, [&](int column) {
         Usage &usage = usages[column];
         int32_t factor = row.factors[column];
@@ -172,6 +181,17 @@ private:
 
 std::optional<bool> is_plainly_empty(const std::vector<const Affine *> &nonnegative) {
   return System(nonnegative).is_empty();
+}
+
+std::optional<std::optional<int64_t>> plain_minimum(std::vector<const Affine *> nonnegative,
+                                                    const Affine &form) {
+  const std::string name = "#least";
+  Affine at_least_form = Affine::symbol(name) - form;
+  nonnegative.push_back(&at_least_form);
+  System system(nonnegative, name);
+  std::optional<bool> is_empty = system.is_empty();
+  if (!is_empty) return std::nullopt;
+  return std::make_optional(*is_empty ? std::nullopt : system.least_kept());
 }
 
 } // namespace looptile

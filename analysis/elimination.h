@@ -14,4 +14,9 @@ namespace looptile {
 // Whether no integer point makes every form nonnegative; nothing where isl must decide.
 std::optional<bool> is_plainly_empty(const std::vector<const Affine *> &nonnegative);
 
+// The least value of `form` at such points, or nothing inside where there is none; nothing at all
+// where isl must decide.
+std::optional<std::optional<int64_t>> plain_minimum(std::vector<const Affine *> nonnegative,
+                                                    const Affine &form);
+
 } // namespace looptile

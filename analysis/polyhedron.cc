@@ -151,6 +151,8 @@ bool Polyhedron::implies(const Polyhedron &other) const {
 }
 
 std::optional<int64_t> Polyhedron::minimum(const Affine &value) const {
+  WorkBudget::spend(constraints_.size());
+  if (auto answer = plain_minimum(constraints_of(*this), value)) return *answer;
   Names names;
   for (const auto &term : value.terms()) names.insert(term.first);
   Polyhedron core = without_one_sided(*this, names);

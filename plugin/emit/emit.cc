@@ -118,7 +118,7 @@ void splice(const Replacement &replacement, const Prepared &prepared) {
   fallback->count = profile_count::zero();
 
   // The call is long, so it can afford the spills around it, which the original loops cannot.
-  const profile_probability seldom = profile_probability::guessed_always().apply_scale(1, 16);
+  const profile_probability seldom = profile_probability::guessed_always().apply_scale(1, 128);
   Builder out(start, replacement.location, replacement.vector_bytes);
   if (!region.exit)
     out.branch_unless(has_run(out, loop, single_succ_edge(fallback), region.lead_steps), seldom,

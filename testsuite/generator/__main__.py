@@ -31,6 +31,8 @@ def parse_options() -> argparse.Namespace:
     parser.add_argument("--seconds", type=float, default=float("inf"),
                         help="start no new file after this long")
     parser.add_argument("--variants", type=int, default=3, help="stress builds of each file")
+    parser.add_argument("--sample", action="store_true",
+                        help="make one of each file's builds, and damage one file's plans in 20")
     parser.add_argument("--family", action="append", choices=FAMILIES, help="only these kinds")
     parser.add_argument("--language", choices=SPELLINGS, help="only this language")
     parser.add_argument("--jobs", type=int, default=os.cpu_count())
@@ -54,7 +56,7 @@ def try_file(options: argparse.Namespace, toolchain: Toolchain, deadline: float,
         return Tally()
     with tempfile.TemporaryDirectory() as folder:
         trial = Trial(kernels_of_file(options, first), toolchain, Path(folder), options.keep)
-        return trial.run(options.variants)
+        return trial.run(options.variants, options.sample)
 
 
 def print_summary(tally: Tally) -> None:

@@ -17,31 +17,56 @@ bool may_trap(const Expr &value) {
   return found;
 }
 
+// What the arms' conditions say without the footprint, which takes long to work out.
+Expr may_suit(const Nest &nest, const Plan &plan) {
+  Expr any = truth(false);
+  for (const Arm &arm : plan.arms) {
+    Polyhedron known;
+    for (const Affine &constraint : arm.condition.constraints())
+      if (!constraint.mentions(footprint_symbol)) known.add(constraint);
+    // The last arm of a ranked plan asks less than the others.
+    bool is_widest = std::all_of(plan.arms.begin(), plan.arms.end(),
+                                 [&](const Arm &other) { return other.condition.implies(known); });
+    any = is_widest ? holds(known) : either(any, holds(known));
+    if (is_widest) break;
+  }
+  any = rewrite(any, [&](const Expr &node) {
+    return node->op == Op::Symbol && node->name == work_symbol ? work_of(nest) : node;
+  });
+  return rewrite(any, [&](const Expr &node) {
+    bool is_steps =
+        nest.early_exit && node->op == Op::Symbol && node->name == nest.early_exit->steps;
+    return is_steps ? nest.early_exit->most_steps : node;
+  });
+}
+
 } // namespace
+
+Expr work_of(const Nest &nest) {
+  const Statement &deepest =
+      *std::max_element(nest.statements.begin(), nest.statements.end(),
+                        [](auto &a, auto &b) { return a.loops.size() < b.loops.size(); });
+  Expr work = index_constant(1);
+  for (const std::string &counter : nest.counters(deepest)) {
+    Names others = nest.counter_set(deepest);
+    others.erase(counter);
+    Range range = range_of(deepest.domain.shadow(others), counter);
+    if (!range.low || !range.high) continue;
+    std::optional<Affine> low = as_affine(range.low), high = as_affine(range.high);
+    work = times(work, low && high ? to_expr(*high - *low + 1)
+                                   : plus(binary(Op::Sub, range.high, range.low), 1));
+  }
+  return work;
+}
 
 // Without the other requirements the test's arithmetic may wrap. That does no harm, since the code
 // behind the filter tests everything again.
 Block size_filter(const Nest &nest, const Plan &plan) {
-  Names unknown{footprint_symbol};
-  if (nest.early_exit) unknown.insert(nest.early_exit->steps);
-  Expr may_suit = truth(false);
-  for (const Arm &arm : plan.arms) {
-    Polyhedron known;
-    for (const Affine &constraint : arm.condition.constraints())
-      if (std::none_of(unknown.begin(), unknown.end(),
-                       [&](const std::string &name) { return constraint.mentions(name); }))
-        known.add(constraint);
-    // The arms of a ranked plan take ever smaller sizes.
-    bool is_widest = std::all_of(plan.arms.begin(), plan.arms.end(),
-                                 [&](const Arm &other) { return other.condition.implies(known); });
-    may_suit = is_widest ? holds(known) : either(may_suit, holds(known));
-    if (is_widest) break;
-  }
-  if (is_true(may_suit)) return {};
-
-  Block backwards{{Instruction::Require, "the sizes are worth the trouble", {}, {}, may_suit}};
+  Expr test = may_suit(nest, plan);
+  if (is_true(test)) return {};
+  Block backwards{{Instruction::Require, "the sizes are worth the trouble", {}, {}, test}};
   Names needed;
-  collect_symbols(may_suit, needed);
+  collect_symbols(test, needed);
   bool needs_protection = false;
   for (auto step = nest.entry.rbegin(); step != nest.entry.rend(); ++step) {
     if (step->name.empty() ? !needs_protection : !needed.count(step->name)) continue;

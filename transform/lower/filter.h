@@ -7,6 +7,9 @@
 
 namespace looptile {
 
+// The value of work_symbol. It wraps only at sizes at which the loops would never end.
+Expr work_of(const Nest &nest);
+
 // Fails where the parameters alone show that no arm of the plan suits. Of the entry steps it holds
 // only those that the test needs, or that make a load safe.
 Block size_filter(const Nest &nest, const Plan &plan);

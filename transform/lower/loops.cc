@@ -143,7 +143,9 @@ void StepLowering::lower_edge(const Step &step, Scope scope, const Affine &low,
   for (const Strip &strip : scope.tile)
     if (&strip != vector) loops.push_back(Step::loop(strip.axis));
   bool keeps_vectors = scope.edge_depth == 0 && !scope.tile.empty();
-  loops.push_back(Step::registers(step.axis, 1, keeps_vectors ? step.lanes : 1));
+  Step own = Step::registers(step.axis, 1, keeps_vectors ? step.lanes : 1);
+  // What an edge cuts is often a recurrence, whose chains overlap if the rows take turns.
+  loops.insert(own.lanes == 1 && !has_loops(step.child()) ? loops.begin() : loops.end(), own);
   if (vector) loops.push_back(Step::registers(vector->axis, 1, keeps_vectors ? vector->lanes : 1));
   scope.edge_depth++;
   Names axes = scope.tile_axes();

@@ -23,7 +23,7 @@ void lower_arm(const Nest &nest, const Arm &arm, const Machine &machine, const V
         code.variable("first_leaving", index_constant(Speculation::no_step));
   }
   Scope scope;
-  Names passing{footprint_symbol};
+  Names passing = measure_symbols;
   if (speculation) passing.insert(nest.early_exit->steps);
   scope.known = nest.context & arm.condition.shadow(passing);
   for (int number : statements_of(arm.root)) {
@@ -43,12 +43,14 @@ void lower_arm(const Nest &nest, const Arm &arm, const Machine &machine, const V
 // For each arm, whether the sizes suit it.
 std::vector<Expr> arm_conditions(const Nest &lifted, const Plan &plan, CodeBuilder &code) {
   std::vector<Expr> conditions;
-  Affine::Substitution footprint;
+  Affine::Substitution measures;
   for (const Arm &arm : plan.arms) {
-    if (footprint.empty() && arm.condition.symbols().count(footprint_symbol))
-      footprint[footprint_symbol] =
-          Affine::symbol(code.variable("bytes", footprint_bytes(lifted, code))->name);
-    conditions.push_back(holds(arm.condition.substituted(footprint)));
+    for (const std::string &name : arm.condition.symbols()) {
+      if (!measure_symbols.count(name) || measures.count(name)) continue;
+      Expr value = name == work_symbol ? work_of(lifted) : footprint_bytes(lifted, code);
+      measures[name] = Affine::symbol(code.variable(name.substr(1), value)->name);
+    }
+    conditions.push_back(holds(arm.condition.substituted(measures)));
   }
   return conditions;
 }
@@ -92,7 +94,7 @@ Code lower(const Nest &lifted, const Nest &nest, const Plan &plan, const Machine
   Names outputs;
   for (const Output &output : nest.outputs) outputs.insert(output.name);
   prune_unused(body, outputs);
-  return {std::move(body), size_filter(nest, plan)};
+  return {std::move(body), size_filter(lifted, plan)};
 }
 
 } // namespace looptile

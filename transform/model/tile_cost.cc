@@ -15,7 +15,7 @@ constexpr double division_cycles_per_byte = 0.16;
 constexpr double scalar_division_cycles = 4;
 constexpr double loop_start_cycles = 6;
 constexpr double strips_start_cycles = 24; // with its tests for remainders
-constexpr double edge_cycles = 8;          // for one scalar or vector of a tile that is taken apart
+constexpr double edge_cycles = 16;         // for one scalar or vector of a tile that is taken apart
 constexpr double partial_vector_price = 1.5;
 constexpr double instructions_in_flight = 100;
 

@@ -110,13 +110,21 @@ void Ordering::enter(const Step &step) {
   if (step.iterates()) iterate(step);
 }
 
+Ordering Ordering::without_instances() const {
+  Ordering result(*nest_);
+  result.ends_ = ends_;
+  result.registers_ = registers_;
+  result.depth_ = depth_;
+  return result;
+}
+
 Ordering Ordering::only(const std::set<int> &statements) const {
-  Ordering result = *this;
+  Ordering result = without_instances();
   for (const auto &member : members_)
-    if (!statements.count(member.first)) result.members_.erase(member.first);
-  erase_if(result.open_, [&](const Dependence &dependence) {
-    return !statements.count(dependence.source) || !statements.count(dependence.sink);
-  });
+    if (statements.count(member.first)) result.members_.insert(member);
+  for (const Dependence &dependence : open_)
+    if (statements.count(dependence.source) && statements.count(dependence.sink))
+      result.open_.push_back(dependence);
   return result;
 }
 
@@ -129,11 +137,7 @@ Polyhedron Ordering::condition_for(int statement, const Polyhedron &condition) c
 }
 
 std::pair<Ordering, Ordering> Ordering::split(const Polyhedron &condition) const {
-  Ordering first = *this, second = *this;
-  for (Ordering *branch : {&first, &second}) {
-    branch->members_.clear();
-    branch->open_.clear();
-  }
+  Ordering first = without_instances(), second = first;
   for (const auto &[statement, member] : members_) {
     Polyhedron meets = condition_for(statement, condition);
     Member inside{{}, member.axes};
@@ -216,9 +220,9 @@ void Ordering::check(const Step &step) const {
 }
 
 void check_arm(const Nest &nest, const std::vector<Dependence> &dependences, const Arm &arm) {
-  Polyhedron sizes = arm.condition.shadow({footprint_symbol});
+  Polyhedron sizes = arm.condition.shadow(measure_symbols);
   for (const std::string &name : arm.condition.symbols())
-    if (name != footprint_symbol && !nest.parameters.count(name))
+    if (!measure_symbols.count(name) && !nest.parameters.count(name))
       unfit("the nest has no parameter " + name);
   for (int statement : statements_of(arm.root))
     if (static_cast<size_t>(statement) >= nest.statements.size())

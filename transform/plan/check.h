@@ -41,6 +41,8 @@ public:
   void check(const Step &step) const;
 
 private:
+  explicit Ordering(const Nest &nest) : nest_(&nest) {}
+  Ordering without_instances() const;
   void define(const Step &step);
   void iterate(const Step &step);
   void check_pack(const Step &step) const;

@@ -71,12 +71,14 @@ Step without_idle_defines(Step root);
 inline std::string low_end(const std::string &axis) { return axis + ".lo"; }
 inline std::string high_end(const std::string &axis) { return axis + ".hi"; }
 
-// In an Arm's condition, the bytes of memory that the nest touches.
-inline const std::string footprint_symbol = ".bytes";
+// In an Arm's condition: the bytes of memory that the nest touches, and the product of the lengths
+// of the loops around its deepest statement.
+inline const std::string footprint_symbol = ".bytes", work_symbol = ".work";
+inline const Names measure_symbols{footprint_symbol, work_symbol};
 
 // `?(n>=8),A`: what to run for some sizes.
 struct Arm {
-  Polyhedron condition; // over parameters and footprint_symbol
+  Polyhedron condition; // over parameters and measure_symbols
   Step root;
 };
 

@@ -41,27 +41,38 @@ bool may_point(const Directions &directions, size_t axis, Direction::Sign sign) 
 std::vector<std::set<int>> components_of(const std::set<int> &statements,
                                          const Directions &directions) {
   if (statements.size() == 1) return {statements};
-  std::map<int, std::set<int>> before; // all that a statement waits for, itself included
-  for (int statement : statements) before[statement] = {statement};
-  for (const Direction &direction : directions) before[direction.sink].insert(direction.source);
-  for (int middle : statements)
-    for (auto &[statement, earlier] : before)
-      if (statement != middle && earlier.count(middle))
-        earlier.insert(before[middle].begin(), before[middle].end());
+  // By place in `numbers`: all that a statement waits for, itself included.
+  std::vector<int> numbers(statements.begin(), statements.end());
+  size_t count = numbers.size();
+  std::vector<char> waits(count * count), is_done(count);
+  auto place = [&](int number) {
+    return std::lower_bound(numbers.begin(), numbers.end(), number) - numbers.begin();
+  };
+  for (size_t s = 0; s < count; s++) waits[s * count + s] = 1;
+  for (const Direction &direction : directions)
+    waits[place(direction.sink) * count + place(direction.source)] = 1;
+  for (size_t middle = 0; middle < count; middle++)
+    for (size_t s = 0; s < count; s++)
+      for (size_t earlier = 0; waits[s * count + middle] && earlier < count; earlier++)
+        if (waits[middle * count + earlier]) waits[s * count + earlier] = 1;
 
   std::vector<std::set<int>> components;
-  std::set<int> done;
-  while (done.size() < statements.size())
-    for (int statement : statements) {
-      std::set<int> waiting;
-      for (int earlier : before[statement])
-        if (!done.count(earlier)) waiting.insert(earlier);
-      auto waits_back = [&](int earlier) { return before[earlier].count(statement); };
-      if (waiting.empty() || !std::all_of(waiting.begin(), waiting.end(), waits_back)) continue;
-      done.insert(waiting.begin(), waiting.end());
-      components.push_back(std::move(waiting));
-      break;
+  for (size_t s = 0; s < count;) {
+    bool is_ready = !is_done[s];
+    for (size_t other = 0; is_ready && other < count; other++)
+      is_ready = is_done[other] || !waits[s * count + other] || waits[other * count + s];
+    if (!is_ready) {
+      s++;
+      continue;
     }
+    components.emplace_back();
+    for (size_t other = 0; other < count; other++)
+      if (!is_done[other] && waits[s * count + other]) {
+        components.back().insert(numbers[other]);
+        is_done[other] = 1;
+      }
+    s = 0;
+  }
   return components;
 }
 

@@ -24,6 +24,7 @@ EXTRA_FLAGS = ["-g", "-fwrapv", "-fno-strict-aliasing", "-fPIC", "-fno-trapping-
 class Build:
     flags: list[str]
     arguments: list[str]  # of the plugin
+    lists_plans: bool = False  # which doubles its time
 
 
 @dataclass
@@ -64,14 +65,20 @@ class Trial:
         self.calls = {label: script for kernel in kernels
                       for label, script in calls_of(kernel).items()}
         self.expected: Results = {}
-        self.report: list[dict[str, Any]] = []  # of the last build
+        self.report: list[dict[str, Any]] = []  # of the last build, if it wrote one
+        self.remarks: list[str] = []  # of the last build
 
     def outcome(self, kernels: list[Kernel], flags: list[str]) -> tuple[str, Results]:
         """What went wrong in building or running, if anything, and the calls' results."""
         (self.folder / f"kernels.{self.language}").write_text(spell(kernels))
         built = self.toolchain.build(self.language, flags, self.folder)
+        if "-fopt-info-loop-optimized-missed" in flags:
+            self.remarks = [line for line in built.errors.splitlines() if ": looptile: " in line]
+        built.errors = re.sub(r".*(missed|optimized): .*\n", "", built.errors)
         if built.status:
             return f"the compiler exits with {built.status}\n{built.errors}", {}
+        if any(remark.endswith("[internal]") for remark in self.remarks if "-fchecking=2" in flags):
+            return "the plugin reports a fault of its own\n" + "\n".join(self.remarks), {}
         if re.search("warning.*looptile", built.errors) and "-plan=" not in "".join(flags):
             return f"the compiler warns\n{built.errors}", {}
         ran = run_program(self.folder, self.script(kernels))
@@ -97,7 +104,8 @@ class Trial:
         report = self.folder / "report"
         report.write_text("")
         fault, results = self.outcome(
-            kernels, [*self.plugin_flags(build), "-fplugin-arg-looptile-report=report"])
+            kernels, [*self.plugin_flags(build), "-fopt-info-loop-optimized-missed",
+                      *["-fplugin-arg-looptile-report=report"] * build.lists_plans])
         self.report = [json.loads(line) for line in report.read_text().splitlines()]
         wrong = self.differing(results, build.flags)
         if wrong and not fault:
@@ -127,26 +135,34 @@ class Trial:
         summary = cause[0] if cause else fault.splitlines()[0]
         self.tally.failures.append(f"{folder} ({kernels[0].family}): {summary[:150]}")
 
-    def count_report(self) -> None:
-        for line in self.report:
-            if not (owner := re.search(r"(?:kernel|entry)_(\d+)", json.dumps(line))):
-                continue
-            names = [("rewrite", name) for name in line.get("rewrites", [])]
-            if line.get("refusal"):
-                names.append(("refusal", line["refusal"]["name"]))
-            elif "regrouping" in line:
-                names += [("rewrite", "regrouping"), ("transformed", "")]
-            elif line["plan"] != "none":
+    @staticmethod
+    def owner_of(remark: str, source: list[str]) -> int | None:
+        """The seed in the remark's own names, or else in the last name before its line."""
+        place = re.match(r"kernels\.\w+:(\d+)", remark)
+        above = source[:int(place[1]) if place else 0]
+        seeds = re.findall(r"(?:kernel|entry)_(\d+)", "\n".join([*above, remark]))
+        return int(seeds[-1]) if seeds else None
+
+    def count_remarks(self) -> None:
+        source = spell(self.kernels).splitlines()
+        for remark in self.remarks:
+            names = []
+            if rewrites := re.search(r"optimized: .*\[rewrites: ([^]]*)]", remark):
+                names = [("rewrite", name) for name in rewrites[1].split(", ") if name]
+            if "optimized: " in remark:
                 names.append(("transformed", ""))
-            for name in names:
-                self.tally.seeds[name].add(int(owner[1]))
+            elif refusal := re.search(r"missed: .*\[([-\w]+)]$", remark):
+                names.append(("refusal", refusal[1]))
+            if (owner := self.owner_of(remark, source)) is not None:
+                for name in names:
+                    self.tally.seeds[name].add(owner)
 
     def check(self, build: Build) -> None:
         """Runs one build. Kernels that fail are kept, one by one if they fail alone, and left out
         of later builds."""
         self.tally.counts["builds"] += 1
         fault, wrong = self.fault(self.kernels, build)
-        self.count_report()
+        self.count_remarks()
         if not fault:
             return
         named = {int(seed) for seed in re.findall(r"kernel_(\d+)_\d", fault)}
@@ -181,12 +197,11 @@ class Trial:
             return
         arguments = [f"plan={nest}:{plan}" for nest, plan in plans.items()]
         self.check(Build(flags, ["stress", *arguments]))
-        for line in self.report:
-            if plan := plans.get(line.get("nest", "")):
-                verdict = "accepted and exact" if line["plan"] == plan else "rejected"
-                self.tally.counts[f"mutated plans {verdict}"] += 1
+        for nest, plan in plans.items():
+            is_applied = any(f"(nest {nest}, plan {plan})" in remark for remark in self.remarks)
+            self.tally.counts[f"mutated plans {'accepted' if is_applied else 'rejected'}"] += 1
 
-    def run(self, variants: int) -> Tally:
+    def run(self, variants: int, is_sample: bool) -> Tally:
         for kernel in self.kernels:
             self.tally.seeds["family", kernel.family].add(kernel.seed)
         fault, self.expected = self.outcome(self.kernels, REFERENCE)
@@ -202,6 +217,9 @@ class Trial:
         for _ in range(variants):
             variant = self.chance.randrange(self.chance.choice([3, 30, 300]))
             builds.append(Build(self.random_flags(), ["stress", f"variant={variant}"]))
+        if is_sample:
+            builds = [self.chance.choice(builds)]
+        builds[-1].lists_plans = not is_sample or self.chance.random() < 0.05
         for build in builds:
             if self.kernels:
                 self.check(build)

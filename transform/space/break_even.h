@@ -1,0 +1,45 @@
+// At which sizes a plan beats the original loops.
+#pragma once
+
+#include "transform/space/subject.h"
+
+namespace looptile {
+
+struct Entry {
+  Subject *subject;
+  Step root;
+  double score; // 1 is the loops as they stand
+
+  Plan plan() const { return {subject->reshapes(), {{{}, root}}}; }
+};
+
+// The cycles that pass before the plan's first loop starts.
+double overhead_of(const Nest &nest, const Step &root);
+
+class BreakEven {
+public:
+  // `order` is that of the original loops, as GCC would vectorise them.
+  BreakEven(const Subject &original, Step order) : original_(original), order_(std::move(order)) {}
+
+  const Step &original_order() const { return order_; }
+
+  // Whether the entry beats the original loops by more than the model is likely to err.
+  bool is_worthwhile(const Entry &entry) const;
+  // What each count must reach for the entry to gain, where the other counts are large.
+  Polyhedron least_counts(const Entry &entry) const;
+  // The entry's plan and a lighter one, with conditions that leave the sizes at which they would
+  // lose to the original loops.
+  std::vector<Arm> arms(const Entry &entry, const Polyhedron &least_counts) const;
+
+private:
+  double gain_at(const Entry &entry, const Step &root, int64_t scale,
+                 const Sizes &chosen = {}) const;
+  double bytes_at(int64_t scale) const;
+  double second_cache_bytes() const;
+  Polyhedron at_least(int64_t scale, int64_t least_scale) const;
+
+  const Subject &original_;
+  Step order_;
+};
+
+} // namespace looptile
