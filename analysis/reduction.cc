@@ -39,12 +39,14 @@ public:
   Matcher(Expr target, Op op)
       : target_(std::move(target)), op_(op), neutral_(neutral_value(op, target_->type)) {}
 
-  // Null where the value has another form.
-  Expr term_of(const Expr &value) {
+  // Null where the value has another form. A call to fmax must be the whole of it, as no number is
+  // neutral for that.
+  Expr term_of(const Expr &value, bool is_whole = false) {
     if (value == target_) return neutral_;
     if (value->op == Op::Select) return term_of_select(value);
     if (value->op == Op::Convert) return keeps_low_bits(value) ? term_of(value[0]) : Expr();
     if (value->op != op_ && !(value->op == Op::Sub && op_ == Op::Add)) return {};
+    if (is_extreme() && value->bits) return is_whole ? term_of_call(value) : Expr();
     bool on_left = reads_target(value[0]);
     if (on_left == reads_target(value[1]) || (!on_left && value->op == Op::Sub)) return {};
     Expr inner = term_of(value[on_left ? 0 : 1]);
@@ -56,6 +58,8 @@ public:
 
   // Whether the update is a floating-point comparison, which passes over NaNs.
   bool compares() const { return compares_; }
+  // Whether it is C's fmin or fmax.
+  bool calls() const { return calls_; }
 
 private:
   bool is_extreme() const { return op_ == Op::Min || op_ == Op::Max; }
@@ -73,6 +77,13 @@ private:
     };
     return !is_extreme() && target_->type.is_integer() && is_wide_enough(conversion->type) &&
            is_wide_enough(conversion[0]->type);
+  }
+
+  Expr term_of_call(const Expr &value) {
+    const Expr &term = value[value[0] == target_ ? 1 : 0];
+    calls_ = true;
+    bool is_update = (value[0] == target_ || value[1] == target_) && !reads_target(term);
+    return is_update && is_never_negative_zero(term) ? term : Expr();
   }
 
   Expr term_of_select(const Expr &value) {
@@ -104,11 +115,12 @@ private:
   Expr target_;
   Op op_;
   Expr neutral_;
-  bool compares_ = false;
+  bool compares_ = false, calls_ = false;
 };
 
-std::function<Expr(const Expr &, const Expr &)> combiner(Op op, bool compares) {
+std::function<Expr(const Expr &, const Expr &)> combiner(Op op, bool compares, bool calls) {
   return [=](const Expr &kept, const Expr &term) {
+    if (calls) return build({op, kept->type, {kept, term}, 1});
     if (!compares) return binary(op, kept, term);
     Expr wins = op == Op::Max ? binary(Op::Less, kept, term) : binary(Op::Less, term, kept);
     return select(wins, term, kept);
@@ -135,8 +147,8 @@ std::optional<Reduction> reorderable_reduction(const Nest &nest, const Statement
   if (!type.is_float()) ops.insert(ops.begin(), {Op::And, Op::Or, Op::Xor});
   for (Op op : ops) {
     Matcher matcher(target, op);
-    if (Expr term = matcher.term_of(value))
-      return Reduction{term, combiner(op, matcher.compares()),
+    if (Expr term = matcher.term_of(value, true))
+      return Reduction{term, combiner(op, matcher.compares(), matcher.calls()),
                        op == Op::Min || op == Op::Max ? Expr() : neutral_value(op, type)};
   }
   return std::nullopt;

@@ -75,6 +75,7 @@ std::string helper_name(const Expr &value) {
   std::string name = op == Op::Call ? value->name : words.count(op) ? words.at(op) : name_of(op);
   Type from = value->operands.back()->type;
   if (op == Op::Sqrt && value->bits == 0) name += "_no_errno";
+  if ((op == Op::Min || op == Op::Max) && value->bits != 0) name += "_number";
   bool names_operand = from != value->type && op != Op::Broadcast && op != Op::Load;
   return name + (names_operand ? "_" + from.str() + "_to_" : "_") + value->type.str();
 }
@@ -172,8 +173,12 @@ std::string CExpressions::scalar(const Expr &value) {
   case Op::Not:
     return narrowed((value->type.kind == Type::Bool ? "!" : "~") + operand(value[0], tightest));
   case Op::Convert: return "(" + result + ")" + operand(value[0], tightest);
-  case Op::Min: return function("return b < a ? b : a;");
-  case Op::Max: return function("return a < b ? b : a;");
+  case Op::Min:
+    return function(value->bits ? "return __builtin_fmin" + f + "(a, b);"
+                                : "return b < a ? b : a;");
+  case Op::Max:
+    return function(value->bits ? "return __builtin_fmax" + f + "(a, b);"
+                                : "return a < b ? b : a;");
   case Op::Abs:
     return function(value->type.is_float() ? "return __builtin_fabs" + f + "(a);"
                                            : "return a < 0 ? -a : a;");

@@ -38,7 +38,8 @@ void reset_debug_uses(const Region &region, const std::vector<basic_block> &orig
 using Outputs = std::map<std::string, tree>;
 
 // Leaves `out` where the call has done the work.
-Outputs call(Builder &out, const Region &region, const Outlined &outlined, basic_block fallback) {
+Outputs run_new_code(Builder &out, const Region &region, const Outlined &outlined,
+                     basic_block fallback) {
   Trees arguments;
   for (const auto &[name, type] : outlined.inputs)
     arguments.push_back(input_value(out, type, region.inputs.at(name)));
@@ -49,7 +50,7 @@ Outputs call(Builder &out, const Region &region, const Outlined &outlined, basic
     silence(slot);
     arguments.push_back(build_fold_addr_expr(slot));
   }
-  tree is_done = out.call(outlined.function, arguments);
+  tree is_done = call(out, outlined, arguments);
   // Even a test that cannot fail keeps the original reachable until SSA form is whole again.
   out.branch_unless(outlined.may_fail ? is_done : boolean_true_node,
                     outlined.may_fail ? profile_probability::very_likely()
@@ -125,7 +126,7 @@ void splice(const Replacement &replacement, const Prepared &prepared) {
                       fallback);
   translate(out, replacement.code.filter,
             {region.inputs, {}, region.callees, fallback, {}, seldom});
-  Outputs outputs = call(out, region, prepared.outlined, fallback);
+  Outputs outputs = run_new_code(out, region, prepared.outlined, fallback);
 
   if (!region.exit) return join_at_latch(region, fallback, out, outputs);
   reset_debug_uses(region, prepared.original);

@@ -107,6 +107,10 @@ Value Evaluator::compute(const Expr &node) {
   switch (node->op) {
   case Op::Offset: return offset_pointers(out_, in[0], in[1]);
   case Op::Sqrt: return square_root(out_, in[0], node->bits != 0);
+  case Op::Min:
+  case Op::Max:
+    return node->bits ? extreme_number(out_, node->op, in[0], in[1])
+                      : arithmetic(out_, node->op, in);
   case Op::MulOverflows: return product_overflows(out_, in[0], in[1]);
   case Op::Less:
   case Op::LessEqual:

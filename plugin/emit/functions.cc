@@ -58,6 +58,21 @@ Value square_root(Builder &out, const Value &value, bool sets_errno) {
   return root;
 }
 
+Value extreme_number(Builder &out, Op op, const Value &a, const Value &b) {
+  bool is_max = op == Op::Max, is_single = a.type.bits == 32;
+  // Which of two zeros wins is the library's choice, and is known here for x86.
+  if (!is_x86)
+    return is_max
+               ? apply_function(out, IFN_FMAX, is_single ? BUILT_IN_FMAXF : BUILT_IN_FMAX, {a, b})
+               : apply_function(out, IFN_FMIN, is_single ? BUILT_IN_FMINF : BUILT_IN_FMIN, {a, b});
+  // An ordered comparison would raise a flag for a NaN, so it sees zeros in their place.
+  Value has_nan = compare(out, Op::Unordered, a, b), zero = splat(out, a.type, int64_t{0});
+  Value x = select_value(out, has_nan, zero, a), y = select_value(out, has_nan, zero, b);
+  Value first_wins = is_max ? compare(out, Op::Less, y, x) : compare(out, Op::Less, x, y);
+  first_wins = arithmetic(out, Op::Or, {first_wins, compare(out, Op::Unordered, b, b)});
+  return select_value(out, first_wins, a, b);
+}
+
 Value call_by_lane(Builder &out, Type result, tree function, const std::vector<Value> &operands) {
   tree type = gcc_type(result);
   return map_parts(out, result, 1, operands, [&](const Trees &lane) {

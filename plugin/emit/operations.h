@@ -19,6 +19,8 @@ Value product_overflows(Builder &out, const Value &a, const Value &b);
 Value fused_multiply_add(Builder &out, const std::vector<Value> &operands, bool negate_product,
                          bool negate_addend);
 Value square_root(Builder &out, const Value &value, bool sets_errno);
+// C's fmin or fmax.
+Value extreme_number(Builder &out, Op op, const Value &a, const Value &b);
 // The first operand is the mask.
 Value call_by_lane(Builder &out, Type result, tree function, const std::vector<Value> &operands);
 

@@ -70,11 +70,27 @@ tree inherited_attributes(tree owner) {
   return attributes;
 }
 
-tree declare(Trees parameter_types, location_t location) {
+// Pointers that escaped into the call would cost the original loops what GCC knows about them, and
+// with it their vectors. So its inputs are declared unused, and barriers around it stand for its
+// effects. What callers are told of the function stays true, as its original loops do all that the
+// call does, and remain.
+tree with_hidden_inputs(tree type, const Outlined &outlined) {
+  if (!outlined.may_fail) return type;
+  std::string uses = ". ";
+  for (size_t input = 0; input < outlined.inputs.size(); ++input) uses += "x ";
+  tree text = build_string(static_cast<int>(uses.size()), uses.c_str());
+  return build_type_attribute_variant(
+      type, tree_cons(get_identifier("fn spec"), build_tree_list(NULL_TREE, text), NULL_TREE));
+}
+
+tree declare(const Outlined &outlined, size_t outputs, location_t location) {
+  Trees parameter_types;
+  for (const auto &input : outlined.inputs) parameter_types.push_back(gcc_type(input.second));
+  parameter_types.resize(parameter_types.size() + outputs, ptr_type_node);
   tree owner = cfun->decl, name = clone_function_name_numbered(owner, "looptile");
   tree type = build_function_type_array(integer_type_node, static_cast<int>(parameter_types.size()),
                                         parameter_types.data());
-  tree function = build_decl(location, FUNCTION_DECL, name, type);
+  tree function = build_decl(location, FUNCTION_DECL, name, with_hidden_inputs(type, outlined));
   SET_DECL_ASSEMBLER_NAME(function, name);
   TREE_STATIC(function) = TREE_USED(function) = TREE_NOTHROW(function) = 1;
   DECL_ARTIFICIAL(function) = DECL_UNINLINABLE(function) = 1;
@@ -152,11 +168,8 @@ Outlined outline(const Replacement &replacement, const Heat &heat) {
     result.may_fail |=
         instruction.kind == Instruction::Require || instruction.kind == Instruction::Allocate;
   });
-  Trees types;
-  for (const auto &input : result.inputs) types.push_back(gcc_type(input.second));
-  types.resize(types.size() + region.outputs.size(), ptr_type_node);
   location_t location = LOCATION_LOCUS(replacement.location);
-  result.function = declare(types, location);
+  result.function = declare(result, region.outputs.size(), location);
 
   Builder out(begin_body(result.function, heat.entered), location, replacement.vector_bytes);
   tree parameter = DECL_ARGUMENTS(result.function);
@@ -179,6 +192,13 @@ Outlined outline(const Replacement &replacement, const Heat &heat) {
   end_body(translation.loop_headers);
   add_to_unit(result.function, heat.entered);
   return result;
+}
+
+tree call(Builder &out, const Outlined &outlined, const Trees &arguments) {
+  out.assembly("", nullptr, NULL_TREE, true);
+  tree is_done = out.call(outlined.function, arguments);
+  out.assembly("", nullptr, NULL_TREE, true);
+  return is_done;
 }
 
 bool is_outlined(tree function) { return lookup_attribute(mark, DECL_ATTRIBUTES(function)); }

@@ -19,6 +19,8 @@ struct Outlined {
 // the current function, which stays as it is.
 Outlined outline(const Replacement &replacement, const Heat &heat);
 
+tree call(Builder &out, const Outlined &outlined, const Trees &arguments);
+
 bool is_outlined(tree function);
 
 } // namespace looptile

@@ -95,6 +95,16 @@ bool Reader::read_builtin(gcall *call) {
     value = operation(build({Op::Sqrt, operand->type, {operand}, gimple_vdef(call) ? 1U : 0U}));
     break;
   }
+  case BUILT_IN_FMAX:
+  case BUILT_IN_FMAXF:
+  case BUILT_IN_FMIN:
+  case BUILT_IN_FMINF: {
+    if (flag_signaling_nans) return false;
+    built_in_function code = DECL_FUNCTION_CODE(gimple_call_fndecl(call));
+    Op op = code == BUILT_IN_FMAX || code == BUILT_IN_FMAXF ? Op::Max : Op::Min;
+    value = operation(build({op, argument(0)->type, {argument(0), argument(1)}, 1}));
+    break;
+  }
   case BUILT_IN_FMA:
   case BUILT_IN_FMAF:
     value = operation(build({Op::Fma,

@@ -14,3 +14,15 @@ int obstacles(int most, int n, double *a, const double *open) {
   }
   return t;
 }
+
+__attribute__((const)) double scaled(double value);
+
+int own_function(int most, int n, double *a) {
+  int t;
+  for (t = 0; t < most; t++) { /* { dg-refused "scaled might trap" } */
+    double total = 0;
+    for (int i = 1; i < n - 1; i++) total += a[i] = scaled(a[i - 1] + a[i + 1]);
+    if (total < 1) break;
+  }
+  return t;
+}

@@ -45,7 +45,10 @@ Arithmetic count_arithmetic(const Statement &statement, bool fuses) {
       count.divisions += bytes;
     } else if (!(fuses && is_sum && (node[0]->op == Op::Mul || node[1]->op == Op::Mul))) {
       // There are more integer units than floating-point ones.
-      double weight = divides ? 3 : node->type.is_float() || node->op == Op::Mul ? 1 : 0.6;
+      bool skips_nans = (node->op == Op::Min || node->op == Op::Max) && node->bits;
+      double weight = divides || skips_nans                          ? 3
+                      : node->type.is_float() || node->op == Op::Mul ? 1
+                                                                     : 0.6;
       count.operations += weight;
       count.bytes += weight * bytes;
     }

@@ -58,7 +58,7 @@ const std::vector<std::pair<std::string, Rewrite>> &named_rewrites() {
 } // namespace
 
 Nest normalise(Nest nest) {
-  settle(nest, {move_exit_test});
+  settle(nest, {move_exit_test, simplify_maxval});
   settle(nest, {prune, fold_tables, merge_updates, substitute_forward, map_accumulators, privatise,
                 unblock, reroll});
   simplify_arithmetic(nest);

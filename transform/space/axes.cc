@@ -54,8 +54,11 @@ std::vector<Frame> solved_frames(const Frame &frame) {
 std::vector<Frame> skewed_frames(const Frame &frame, const Directions &directions) {
   constexpr int64_t steepest = 8;
   size_t count = frame.axes.size();
-  if (count < 2 || !frame.moves(frame.statement().target, frame.axes[count - 1]) ||
-      !frame.moves(frame.statement().target, frame.axes[count - 2]))
+  if (count < 2) return {};
+  // The heaviest of several statements may be a residual beside the recurrence.
+  const Expr &target = frame.statement().target;
+  if (frame.zone.statements().size() == 1 &&
+      !(frame.moves(target, frame.axes[count - 1]) && frame.moves(target, frame.axes[count - 2])))
     return {};
   auto is_carried_by = [&](size_t axis) {
     return std::any_of(directions.begin(), directions.end(), [&](const Direction &direction) {

@@ -6,13 +6,27 @@
 namespace looptile {
 namespace {
 
+// GCC has no vectors for a call to the maths library, or for a floating-point maximum that is
+// spelled as a comparison.
+bool stays_scalar(const Statement &statement, const StatementShape &shape) {
+  const Expr &value = statement.value;
+  bool found = shape.is_reorderable && value->type.is_float() && value->op == Op::Select;
+  visit(value, [&](const Expr &node) {
+    bool is_call = node->op == Op::Sqrt || node->op == Op::Min || node->op == Op::Max;
+    found |= node->op == Op::Call || (is_call && node->bits != 0);
+  });
+  return found;
+}
+
 // The lanes that GCC's vectoriser would give an innermost loop: it wants consecutive cells, or
 // nearly.
 int lanes_for(const Zone &zone, const std::string &counter) {
   int widest = 1;
   for (const auto &[number, presence] : zone.site.statements()) {
     const StatementShape &shape = presence.shape();
-    if (!shape.may_be_vector || shape.counters.back() != counter || shape.is_masked) return 1;
+    if (!shape.may_be_vector || shape.counters.back() != counter || shape.is_masked ||
+        stays_scalar(zone.nest().statements[number], shape))
+      return 1;
     widest = std::max(widest, shape.widest_bytes);
     // A sum in memory stays there, and scalar, while anything that the loop reads might be that
     // cell.

@@ -161,6 +161,9 @@ def converging(b: Builder) -> list[Statement]:
         body = grid.sweep(new, measure, Assign(a[at], new.target))
     elif b.maybe():
         body = jacobi_step(grid, a, measure, following=following)
+    elif b.maybe():
+        body = (grid.sweep(Assign(following[at], grid.average(a))) + grid.sweep(measure)
+                + grid.sweep(Assign(a[at], following[at])))
     else:
         body = (grid.sweep(Assign(following[at], grid.average(a)))
                 + grid.sweep(measure, Assign(a[at], following[at])))

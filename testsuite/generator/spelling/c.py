@@ -86,6 +86,9 @@ class CSpelling:
         if op == "select":
             return "({} ? {} : {})".format(*map(self.expr, operands))
         if op in ("min", "max"):
+            # The library leaves open which of two zeros comes out.
+            if value.type.is_float and operands[1].op == "abs" and self.chance.random() < 0.6:
+                return f"f{op}{'f' * (value.type == F32)}({', '.join(map(self.expr, operands))})"
             return self.extremum(value)
         if op in ("abs", "sqrt", "exp"):
             if value.type.is_float:

@@ -42,7 +42,9 @@ template <class Index, class Body> inline void for_each_index(Index low, Index h
 
     def loop(self, loop: Loop) -> list[str]:
         if (self.style.plain_loops or loop.downward or loop.step != 1 or self.chance.random() < 0.7
-                or any(isinstance(s, Break) for s in statements_in(loop.body))):
+                or any(isinstance(s, Break) for s in statements_in(loop.body))
+                # g++ cannot capture an array whose rows have a variable length.
+                or any(a.layout == "local" and len(a.extents) > 1 for a in self.kernel.arrays)):
             return super().loop(loop)
         index = self.style.counter_type
         return [f"for_each_index<{index}>({self.expr(loop.low)}, {self.expr(loop.high)}, "

@@ -107,9 +107,15 @@ class FortranSpelling:
             return not moving or len(moving) == len(counters) and all(
                 s.offset_from(counter) is not None for s, counter in zip(moving, counters))
 
-        if not (varies(only.target) and conforms(only.target) and conforms(only.value)) or any(
+        if not (conforms(only.target) and conforms(only.value)) or any(
                 each.step != 1 or varies(each.low) or varies(each.high) for each in loops):
             return []
+        if not varies(only.target):
+            if only.value.op != "max" or only.value.operands[0] != only.target:
+                return []
+            self.sections = {each.counter: each for each in loops}
+            term, self.sections = self.expr(only.value.operands[1]), {}
+            return [f"{self.expr(only.target)} = maxval({term})"] * varies(only.value.operands[1])
         target = only.target.array
         if self.chance.random() < 0.3 and all(n.array is not target for n in only.value.nodes()):
             ranges = ", ".join(f"{each.counter.name} = {self.expr(each.low)}:"

@@ -15,6 +15,11 @@ bool prune(Nest &nest);
 // the first test.
 bool move_exit_test(Nest &nest);
 
+//   for i: { if (seen ? x > m : x >= m) m = x;  seen |= x >= m; }   =>   for i: if (x > m) m = x;
+// Fortran's MAXVAL starts at -inf, and has a flag for whether any element was a number. Where x is
+// a magnitude, the maximum itself tells that.
+bool simplify_maxval(Nest &nest);
+
 // Replaces the elements of constant tables that constant subscripts name.
 bool fold_tables(Nest &nest);
 

@@ -1,0 +1,52 @@
+/* A run that ends in its first steps takes no checkpoint; a longer one goes on from where they left
+   its counters, its pointers and its data. */
+/* { dg-options "-Wl,--wrap=malloc" } */
+/* { dg-stress 0 } */
+#include "support.h"
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+KERNEL int relax(int first, int most, int n, double tolerance, double *a, double *next, double *time) {
+  int t;
+  double now = 0;
+  for (t = first; t < most; t += 2) { /* { dg-transformed "speculation" } */
+    double change = 0;
+    for (int i = 1; i < n - 1; i++) {
+      next[i] = (a[i - 1] + a[i] + a[i + 1]) / 4;
+      change = fmax(change, fabs(next[i] - a[i]));
+    }
+    if (change < tolerance) break;
+    double *other = a;
+    a = next;
+    next = other;
+    now += 0.1;
+  }
+  *time = now;
+  return t;
+}
+
+static volatile size_t largest_request;
+void *__real_malloc(size_t);
+void *__wrap_malloc(size_t size) {
+  if (size > largest_request) largest_request = size;
+  return __real_malloc(size);
+}
+
+int main(void) {
+  enum { N = 400003 };
+  double *a = doubles(N), *next = doubles(N), time;
+  for (int k = 0; k < 26; k++) {
+    fill_doubles(a, N);
+    fill_doubles(next, N);
+    largest_request = 0;
+    int steps = (relax(3, k == 25 ? 40 : 99, N, pow(0.75, k), a, next, &time) - 3) / 2 + 1;
+    int has_checkpoint = largest_request > N * sizeof *a / 2;
+#ifdef __OPTIMIZE__
+    if (has_checkpoint != (steps > 6)) return 1;
+#endif
+    printf("%d steps, to time %a\n", steps, time);
+    digest_doubles(a + k, 1000);
+    digest_doubles(next + N - 1000, 1000);
+  }
+}
