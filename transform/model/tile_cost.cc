@@ -16,6 +16,7 @@ constexpr double scalar_division_cycles = 4;
 constexpr double loop_start_cycles = 6;
 constexpr double strips_start_cycles = 24; // with its tests for remainders
 constexpr double edge_cycles = 16;         // for one scalar or vector of a tile that is taken apart
+constexpr double least_edge_price = 4;     // over that of the whole tile
 constexpr double partial_vector_price = 1.5;
 constexpr double instructions_in_flight = 100;
 
@@ -135,9 +136,11 @@ public:
     double waiting = chain_ * length / (length + instructions_in_flight);
     double cycles = std::max(busy, waiting) + 0.1 * std::min(busy, waiting) + starting_cycles();
     double iterations = presence_.instances / (cost_.copies * lanes_), slanted = slanted_share();
+    double in_edge =
+        std::max((edge_cycles + shape_.arithmetic.operations) / std::max(1.0, 0.6 * lanes_),
+                 least_edge_price * cycles / (cost_.copies * lanes_));
     cost_.cycles = iterations * cycles * edge_factor(cycles) * (1 - slanted) +
-                   presence_.instances * slanted * (edge_cycles + shape_.arithmetic.operations) /
-                       std::max(1.0, 0.6 * lanes_);
+                   presence_.instances * slanted * in_edge;
     cost_.accesses *= iterations;
     return cost_;
   }

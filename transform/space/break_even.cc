@@ -17,8 +17,8 @@ constexpr double clear_gain = 1.2;
 // It errs most where loops are short, and their edges and starts take the time. There it can be
 // twice too hopeful.
 constexpr double clear_gain_when_small = 2.2;
-// Past this many instances no entry cost shows.
-constexpr int64_t ample_work = 20000;
+// Fewer instances of constant sizes take less time than a call; with more, no entry cost shows.
+constexpr int64_t least_work = 200, ample_work = 20000;
 
 Step without_cache_steps(const Step &step) {
   if (step.kind == Step::Tile || step.kind == Step::Pack) return without_cache_steps(step.child());
@@ -27,12 +27,15 @@ Step without_cache_steps(const Step &step) {
   return lighter;
 }
 
-double cycles_at(const Subject &subject, const Step &root, int64_t scale, const Sizes &chosen) {
-  const Machine &machine = subject.space().machine();
-  std::unique_ptr<Model> model = subject.model_at(scale, chosen);
-  Cost cost = cost_of(root, model->root(), machine);
+bool only_unrolls(const Step &root) {
+  bool does_more = false;
+  visit(root, [&](const Step &step) { does_more |= step.kind == Step::Tile || step.lanes > 1; });
+  return !does_more;
+}
+
+double warm_cycles(Cost cost, const Site &site, const Machine &machine) {
   // Small data is likely to be in a cache already.
-  double bytes = footprint_of(model->root(), machine).bytes;
+  double bytes = footprint_of(site, machine).bytes;
   for (size_t level = 0; level < std::min(machine.caches.size(), most_cache_levels); level++)
     if (bytes < least_cache_share * static_cast<double>(machine.caches[level].size))
       cost.fill_cycles[level] = 0;
@@ -58,8 +61,11 @@ double overhead_of(const Nest &nest, const Step &root) {
 
 double BreakEven::gain_at(const Entry &entry, const Step &root, int64_t scale,
                           const Sizes &chosen) const {
-  return cycles_at(original_, order_, scale, chosen) /
-         (cycles_at(*entry.subject, root, scale, chosen) +
+  const Machine &machine = original_.space().machine();
+  std::unique_ptr<Model> before = original_.model_at(scale, chosen),
+                         after = entry.subject->model_at(scale, chosen);
+  return warm_cycles(gcc_.cost_at(before->root()), before->root(), machine) /
+         (warm_cycles(cost_of(root, after->root(), machine), after->root(), machine) +
           overhead_of(entry.subject->nest(), root));
 }
 
@@ -75,9 +81,12 @@ double BreakEven::second_cache_bytes() const {
 bool BreakEven::is_worthwhile(const Entry &entry) const {
   constexpr double clear_score = 0.8, clear_gain_in_cache = 1.8;
   if (original_.space().request.objective != Objective::Time) return entry.score <= clear_score;
-  // GCC unrolls small loops of constant length whole, which the model does not know.
   if (original_.site().instances() < ample_work)
-    return gain_at(entry, entry.root, original_.scale()) >= clear_gain_when_small;
+    return original_.site().instances() >= least_work &&
+           gain_at(entry, entry.root, original_.scale()) >= clear_gain_when_small;
+  // The processor itself overlaps much of what unrolling alone would.
+  if (only_unrolls(entry.root) && original_.space().machine().vector_bytes > 0)
+    return entry.score <= 1 / clear_gain_in_cache;
   if (entry.score <= clear_score || entry.score > 1) return entry.score <= clear_score;
   // Where both wait for memory at large sizes, smaller ones decide.
   int64_t scale = original_.scale();
@@ -122,16 +131,23 @@ std::vector<Arm> BreakEven::arms(const Entry &entry, const Polyhedron &least_cou
       has_step(entry.root, Step::Pack))
     roots.push_back(without_idle_defines(without_cache_steps(entry.root)));
 
-  // A plan that never gains much need only keep most of that.
+  // A plan that never gains much need only keep most of that, unless it gains by the caches.
+  constexpr double clear_gain_of_core = 1.5;
+  double by_core =
+      gcc_.cost_at(original_.site()).core_cycles /
+      cost_of(entry.root, entry.subject->site(), original_.space().machine()).core_cycles;
+  double when_small = by_core < clear_gain_of_core
+                          ? clear_gain_when_small
+                          : std::min(0.85 * by_core, clear_gain_when_small);
   int64_t size = original_.scale();
-  double when_small =
-      std::clamp(0.85 * gain_at(entry, roots.front(), size), clear_gain, clear_gain_when_small);
   // All sizes together, from large to small: first the plan, then its register tiles alone.
   std::vector<int64_t> least_sizes;
   for (size_t arm = 0; arm < roots.size(); arm++) {
     auto wins_at = [&](int64_t smaller) {
       double gain = gain_at(entry, roots[arm], smaller);
-      return gain >= (bytes_at(smaller) < 2 * second_cache_bytes() ? when_small : clear_gain) &&
+      // One more than a round size leaves the emptiest remainders.
+      double worst = smaller > 64 ? gain : std::min(gain, gain_at(entry, roots[arm], smaller + 1));
+      return worst >= (bytes_at(smaller) < 2 * second_cache_bytes() ? when_small : 1.05) &&
              (arm + 1 == roots.size() || gain >= gain_at(entry, roots[arm + 1], smaller));
     };
     int64_t start = size;

@@ -1,6 +1,7 @@
 // At which sizes a plan beats the original loops.
 #pragma once
 
+#include "transform/space/source_order.h"
 #include "transform/space/subject.h"
 
 namespace looptile {
@@ -18,10 +19,10 @@ double overhead_of(const Nest &nest, const Step &root);
 
 class BreakEven {
 public:
-  // `order` is that of the original loops, as GCC would vectorise them.
-  BreakEven(const Subject &original, Step order) : original_(original), order_(std::move(order)) {}
+  explicit BreakEven(Subject &original) : original_(original), gcc_(original.zone()) {}
 
-  const Step &original_order() const { return order_; }
+  // What the objective minimises, for the original loops at their typical sizes.
+  double original_score() const { return original_.space().score(gcc_.cost_at(original_.site())); }
 
   // Whether the entry beats the original loops by more than the model is likely to err.
   bool is_worthwhile(const Entry &entry) const;
@@ -39,7 +40,7 @@ private:
   Polyhedron at_least(int64_t scale, int64_t least_scale) const;
 
   const Subject &original_;
-  Step order_;
+  GccEstimate gcc_;
 };
 
 } // namespace looptile

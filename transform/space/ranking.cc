@@ -44,8 +44,7 @@ std::vector<Entry> for_stress(const std::vector<Entry> &entries) {
 } // namespace
 
 Ranking::Ranking(const Nest &lifted, const Request &request)
-    : request_(request), original_(lifted, {}, request),
-      break_even_(original_, source_order(original_.zone(), true)) {
+    : request_(request), original_(lifted, {}, request), break_even_(original_) {
   subjects_[{}] = std::make_unique<Subject>(normalise(lifted), std::vector<std::string>(), request,
                                             original_.scale());
 }
@@ -78,16 +77,14 @@ const std::vector<Entry> &Ranking::entries() {
       if (!request_.disabled.count(name) && try_reshapes(form)) forms.push_back(std::move(form));
     }
 
-  double original =
-      std::max(1.0, original_.space().score(
-                        cost_of(break_even_.original_order(), original_.site(), request_.machine)));
+  double original = std::max(1.0, break_even_.original_score());
   std::vector<Entry> entries;
   for (const std::vector<std::string> &form : forms) {
     Subject &reshaped = subject(form);
     Zone zone = reshaped.zone();
     if (zone.statements().empty()) continue;
     Candidates found = search(zone);
-    found.push_back(zone.candidate(source_order(zone, false)));
+    found.push_back(zone.candidate(source_order(zone)));
     for (Candidate &candidate : found) {
       if (reshaped.nest().early_exit && !chunk_step(reshaped.nest(), candidate.root)) continue;
       double overhead =

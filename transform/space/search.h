@@ -13,8 +13,4 @@ namespace looptile {
 
 Candidates search(const Zone &zone);
 
-// The loops as they stand. With `vectorises`, each innermost loop is a vector where GCC's
-// vectoriser would make it one.
-Step source_order(const Zone &zone, bool vectorises);
-
 } // namespace looptile

@@ -1,0 +1,24 @@
+// The loops as they stand, and what GCC would make of them: the cost that a plan has to beat.
+#pragma once
+
+#include "transform/space/zone.h"
+
+namespace looptile {
+
+// Always legal.
+Step source_order(const Zone &zone);
+
+class GccEstimate {
+public:
+  explicit GccEstimate(const Zone &zone);
+
+  // The site is of the same nest, at any sizes.
+  Cost cost_at(const Site &site) const;
+
+private:
+  const Machine &machine_;
+  Step order_; // with short loops unrolled, and innermost ones vectorised
+  bool vectorises_unrolled_loops_;
+};
+
+} // namespace looptile
