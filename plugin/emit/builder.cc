@@ -112,16 +112,21 @@ void Builder::assembly(const char *text, const char *constraint, tree operand,
   append(statement);
 }
 
-tree Builder::pure_assembly(const char *text, const char *constraint, tree type,
-                            const std::vector<AsmOperand> &inputs) {
+gasm *pure_assembly_statement(const char *text, const char *constraint, tree result,
+                              const std::vector<AsmOperand> &inputs) {
   vec<tree, va_gc> *list = nullptr;
   for (const AsmOperand &input : inputs)
     vec_safe_push(list, asm_operand(input.constraint, input.value)->last());
-  tree result = make_ssa_name(type);
   gasm *statement =
       gimple_build_asm_vec(text, list, asm_operand(constraint, result), nullptr, nullptr);
   SSA_NAME_DEF_STMT(result) = statement;
-  append(statement);
+  return statement;
+}
+
+tree Builder::pure_assembly(const char *text, const char *constraint, tree type,
+                            const std::vector<AsmOperand> &inputs) {
+  tree result = make_ssa_name(type);
+  append(pure_assembly_statement(text, constraint, result, inputs));
   return result;
 }
 

@@ -67,6 +67,9 @@ private:
   basic_block start_ = block_;
 };
 
+gasm *pure_assembly_statement(const char *text, const char *constraint, tree result,
+                              const std::vector<AsmOperand> &inputs);
+
 // A PHI at the block that both edges enter, unless the values are the same.
 tree merge(edge first, tree first_value, edge second, tree second_value);
 

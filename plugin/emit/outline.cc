@@ -1,6 +1,7 @@
 #include "transform/variables.h"
 
 #include "plugin/emit/outline.h"
+#include "plugin/emit/shared_loads.h"
 
 namespace looptile {
 namespace {
@@ -138,6 +139,7 @@ void add_return(Builder &out, tree value) {
 
 void end_body(const std::vector<basic_block> &loop_headers) {
   repair_after_translation();
+  hold_shared_loads();
   for (basic_block header : loop_headers) {
     header->loop_father->unroll = 1;
     header->loop_father->finite_p = true;

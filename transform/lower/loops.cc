@@ -174,6 +174,7 @@ void StepLowering::lower_core(const Step &step, Scope scope, const Range &range,
       Expr last = code_.variable("last", range.high);
       auto grid = scope.grids.find(step.axis);
       if (grid == scope.grids.end() || step.width() == 1) {
+        if (lower_staggered(step, scope, range, last)) return;
         Range rest = range;
         if (align_stores(step, scope, range, last)) rest.low = counter;
         return lower_strips(step, scope, rest, last);

@@ -176,7 +176,7 @@ void StepLowering::lower_run(const Step &step, Scope scope, const Arrays &fresh)
     inside.known &= scope.for_whole_tile(test);
     Expr is_whole = inside.known.is_empty() ? truth(false) : holds(scope.for_whole_tile(test));
     auto run = [&] {
-      with_pins(Scope(inside), inside, fresh, [&] { writer_.run(piece, inside); });
+      with_pins(Scope(inside), inside, fresh, [&] { writer_.run(piece, inside, inside.copies()); });
     };
     if_then(is_whole, run, scope.is_uniform(test) ? CodeBuilder::Body() : take_apart);
   }

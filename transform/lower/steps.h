@@ -51,6 +51,7 @@ private:
   void lower_strips(const Step &step, const Scope &scope, const Range &range, const Expr &last);
   void lower_strip(const Step &step, Scope scope, const Range &range, Shape shape,
                    const Expr &last);
+  bool lower_staggered(const Step &step, Scope scope, const Range &range, const Expr &last);
   bool align_stores(const Step &step, const Scope &scope, const Range &range, const Expr &last);
   bool may_mask(const Step &step, const Scope &scope) const;
   std::vector<Shape> shapes_of(const Step &step, const Scope &scope) const;

@@ -227,9 +227,10 @@ bool TileWriter::fits_lanes(const Piece &piece, const Scope &scope) const {
           reorderable_reduction(lowering_.nest, statement_of(lowering_.nest, piece)));
 }
 
-void TileWriter::run(const Piece &piece, const Scope &scope) {
+void TileWriter::run(const Piece &piece, const Scope &scope,
+                     const std::vector<Affine::Substitution> &copies) {
   bool reduces = shares_target(piece, scope);
-  for (const Affine::Substitution &offsets : scope.copies()) {
+  for (const Affine::Substitution &offsets : copies) {
     Copy copy{piece, scope, offsets};
     if (reduces)
       reduce_lanes(copy);

@@ -15,7 +15,7 @@ public:
   // Whether the lanes of the tile's vector, if any, write cells of their own or may be joined.
   bool fits_lanes(const Piece &piece, const Scope &scope) const;
   // The piece fits the lanes, has no open symbol, and covers the whole tile.
-  void run(const Piece &piece, const Scope &scope);
+  void run(const Piece &piece, const Scope &scope, const std::vector<Affine::Substitution> &copies);
   // The same for pieces that fill consecutive fields of the same cells, and read none of them;
   // false, and nothing written, for any others.
   bool run_interleaved(const std::vector<const Piece *> &pieces, const Scope &scope);
