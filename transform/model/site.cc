@@ -65,6 +65,13 @@ public:
   }
   bool holds(const Row &point) const { return form_.at(point) + ends_at(point) >= 0; }
 
+  // Whether `bound` holds wherever both the test and `other` do.
+  bool settles(const Form &bound, const Form &other) const {
+    for (size_t c = 0; c < bound.factors.size(); c++)
+      if (bound.factors[c] != form_.factors[c] + other.factors[c]) return false;
+    return ends_.empty() && &bound != &other && bound.constant >= form_.constant + other.constant;
+  }
+
   // The side of the test that `point` is on.
   Form side_of(const Row &point) const {
     Form side{form_.factors, form_.constant + ends_at(point)};
@@ -104,6 +111,16 @@ Presence branch_of(Presence presence, const std::vector<Test> &tests, bool insid
       (*row)[c] = std::min((*row)[c], after[c]);
   }
   presence.samples = std::make_shared<const std::vector<Sample>>(std::move(kept));
+  const std::vector<Form> &all = *presence.bounds;
+  std::vector<Form> open;
+  for (const Form &bound : all) {
+    auto is_settled = [&](const Form &other) {
+      return std::any_of(tests.begin(), tests.end(),
+                         [&](auto &t) { return t.settles(bound, other); });
+    };
+    if (!inside || std::none_of(all.begin(), all.end(), is_settled)) open.push_back(bound);
+  }
+  presence.bounds = std::make_shared<const std::vector<Form>>(std::move(open));
   return presence;
 }
 
@@ -149,6 +166,7 @@ Site::Site(const std::vector<Profile> &profiles) {
     statements_.emplace(statements_.size(),
                         Presence{&profile, profile.instances,
                                  std::make_shared<const std::vector<Sample>>(profile.samples),
+                                 std::make_shared<const std::vector<Form>>(profile.domain),
                                  profile.extents, profile.extents, lines});
   }
 }

@@ -25,7 +25,8 @@ struct Presence {
   const Profile *profile;
   double instances;
   std::shared_ptr<const std::vector<Sample>> samples;
-  Row sides; // of a box with as many points as one run has
+  std::shared_ptr<const std::vector<Form>> bounds; // those of the domain that can still decide
+  Row sides;                                       // of a box with as many points as one run has
   Row reach; // of each counter in one run, which is more than `sides` under skewed axes
   Row lines; // the mean lengths of lines along each counter
   std::vector<Level> levels = {};

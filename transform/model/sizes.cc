@@ -45,7 +45,11 @@ bool counts_steps(const Nest &nest, const Statement &statement) {
 } // namespace
 
 void SizeGuess::read_roles(const Nest &nest, const Statement &statement) {
-  Names sliding = sliding_counters(nest, statement);
+  // At a clamped border a statement does not slide, though the others in its loops do.
+  Names sliding;
+  for (const Statement &other : nest.statements)
+    if (other.loops == statement.loops) sliding.merge(sliding_counters(nest, other));
+  std::map<std::string, Affine> bands = band_positions(nest, statement);
   std::vector<std::string> counters = nest.counters(statement);
   for (const Affine &constraint : statement.domain.constraints()) {
     auto bounded = std::find_if(counters.rbegin(), counters.rend(),
@@ -55,7 +59,8 @@ void SizeGuess::read_roles(const Nest &nest, const Statement &statement) {
     bool is_slanted = std::any_of(std::next(bounded), counters.rend(),
                                   [&](auto &counter) { return constraint.mentions(counter); });
     bool is_filter = sliding.count(*bounded) && (!is_slanted || sliding.size() > 1);
-    Role role = is_filter ? sliding.size() > 1 ? Role::Window : Role::Filter
+    is_filter |= is_slanted && bands.count(*bounded);
+    Role role = is_filter ? sliding.size() + bands.size() > 1 ? Role::Window : Role::Filter
                 : is_time ? Role::Steps
                           : Role::Size;
     // In i < n - m, j <= i + m, a large m would leave nothing of the trapezoid.
@@ -117,6 +122,31 @@ Names SizeGuess::counts() const {
   for (const auto &[name, role] : roles_)
     if (role != Role::Offset) names.insert(name);
   return names;
+}
+
+std::map<std::string, Affine> band_positions(const Nest &nest, const Statement &statement) {
+  std::map<std::string, Affine> positions;
+  std::vector<std::string> counters = nest.counters(statement);
+  auto among_counters = [&](const Affine &form) {
+    Affine part;
+    for (const std::string &counter : counters)
+      part += Affine::symbol(counter, form.coefficient(counter));
+    return part;
+  };
+  for (const Affine &low : statement.domain.constraints()) {
+    Affine position = among_counters(low);
+    auto inner = std::find_if(counters.rbegin(), counters.rend(),
+                              [&](const std::string &counter) { return low.mentions(counter); });
+    if (position.terms().size() != 2 || low.coefficient(*inner) != 1) continue;
+    // In 0 <= i+u < n it is u that is short, and the sum that runs over the whole array.
+    if (position.without(*inner).terms().front().second > 0) continue;
+    // Nor is 0 <= i-u < n a band, where bounds of its own keep u short.
+    bool has_other_side = false, slides = sliding_counters(nest, statement).count(*inner) != 0;
+    for (const Affine &other : statement.domain.constraints())
+      has_other_side |= among_counters(other) == -position;
+    if (has_other_side && !slides) positions[*inner] = position;
+  }
+  return positions;
 }
 
 int64_t nearest_allowed(const Polyhedron &constraints, const std::string &name, int64_t value,

@@ -32,4 +32,7 @@ private:
 int64_t nearest_allowed(const Polyhedron &constraints, const std::string &name, int64_t value,
                         const Sizes &others);
 
+// The counters that keep near an outer one, as u in i-r <= u <= i+r, each with its distance u-i.
+std::map<std::string, Affine> band_positions(const Nest &nest, const Statement &statement);
+
 } // namespace looptile

@@ -210,7 +210,7 @@ private:
     constexpr size_t enough = 192;
     const std::vector<Sample> &samples = *presence_.samples;
     double share = 0;
-    for (const Form &bound : presence_.profile->domain) {
+    for (const Form &bound : *presence_.bounds) {
       // The outermost axis of the tile that meets the bound, and any axis inside it, make the
       // slant.
       double reach = 0;
@@ -370,6 +370,9 @@ private:
       if (is_register) continue;
       if (use.is_loaded)
         add_access(rotates ? Work{0, 0, 0, 1} : access(group, *use.member, false), false, stay);
+      // What rotates is loaded before the loop.
+      if (use.is_loaded && rotates)
+        add_access(access(group, *use.member, false), false, inner_->trips);
       if (use.is_stored) add_access(access(group, *use.member, true), true, stay);
     }
     chain_ = std::max(chain_, longest / 3);

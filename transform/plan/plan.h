@@ -72,7 +72,7 @@ inline std::string low_end(const std::string &axis) { return axis + ".lo"; }
 inline std::string high_end(const std::string &axis) { return axis + ".hi"; }
 
 // In an Arm's condition: the bytes of memory that the nest touches, and the product of the lengths
-// of the loops around its deepest statement.
+// of the loops around its busiest statement.
 inline const std::string footprint_symbol = ".bytes", work_symbol = ".work";
 inline const Names measure_symbols{footprint_symbol, work_symbol};
 

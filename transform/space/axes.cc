@@ -51,6 +51,22 @@ std::vector<Frame> solved_frames(const Frame &frame) {
   return frames;
 }
 
+std::vector<Frame> straightened_frames(const Frame &frame) {
+  std::map<std::string, Affine> bands = band_positions(frame.zone.nest(), frame.statement());
+  std::vector<Affine> forms;
+  bool is_straightened = false;
+  for (const std::string &counter : frame.zone.open_counters(frame.main)) {
+    auto is_open = [&](const auto &term) { return frame.counters.count(term.first); };
+    auto band = bands.find(counter);
+    bool straightens = band != bands.end() && std::all_of(band->second.terms().begin(),
+                                                          band->second.terms().end(), is_open);
+    forms.push_back(
+        (straightens ? band->second : Affine::symbol(counter)).substituted(frame.counters));
+    is_straightened |= straightens;
+  }
+  return is_straightened ? std::vector{with_axes(frame, forms)} : std::vector<Frame>();
+}
+
 std::vector<Frame> skewed_frames(const Frame &frame, const Directions &directions) {
   constexpr int64_t steepest = 8;
   size_t count = frame.axes.size();

@@ -14,4 +14,7 @@ std::vector<Frame> solved_frames(const Frame &frame);
 // above, so that the rows of a register tile are independent.
 std::vector<Frame> skewed_frames(const Frame &frame, const Directions &directions);
 
+// Axes along which a band is straight: u-i for i-r <= u <= i+r.
+std::vector<Frame> straightened_frames(const Frame &frame);
+
 } // namespace looptile

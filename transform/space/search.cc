@@ -2,6 +2,7 @@
 
 #include "transform/lower/speculation/speculation.h"
 #include "transform/space/axes.h"
+#include "transform/space/borders.h"
 #include "transform/space/cache_tiles.h"
 #include "transform/space/recurrences.h"
 #include "transform/space/scheduler.h"
@@ -36,6 +37,8 @@ Candidates on_common_axes(const Frame &frame) {
   Candidates found = tiles_on(frame, arranger);
   std::vector<Frame> others;
   if (space.allows("diophantine")) others = solved_frames(frame);
+  if (space.allows("skewing"))
+    for (Frame &straight : straightened_frames(frame)) others.push_back(std::move(straight));
   for (auto *skew : {skewed_frames, scheduled_frames})
     for (Frame &skewed :
          space.allows("skewing") ? skew(frame, arranger.directions()) : std::vector<Frame>())
@@ -330,7 +333,8 @@ Candidates search(const Zone &zone) {
   if (zone.statements().empty()) return {Candidate()};
   std::vector<std::set<int>> components = components_of(zone.statements(), directions_of(zone, {}));
   if (is_outside_speculation(zone)) join_speculated(zone.nest(), components);
-  Candidates found = Joiner(zone).plan(components);
+  auto [found, has_thin_borders] = split_off_borders(zone);
+  if (!has_thin_borders) append(found, Joiner(zone).plan(components));
   sort_candidates(found, zone.is_main ? most_candidates : most_side_candidates);
   return found;
 }

@@ -38,7 +38,12 @@ bool is_vectorised(const Zone &zone, const std::string &counter) {
   size_t depth = zone.fixed.size();
   for (const auto &[number, presence] : zone.site.statements()) {
     const StatementShape &shape = presence.shape();
-    if (stays_scalar(zone.nest().statements[number], shape)) return false;
+    const Statement &statement = zone.nest().statements[number];
+    if (stays_scalar(statement, shape)) return false;
+    // Unrolling leaves the tests of a padded window in the loop.
+    for (const Affine &bound : statement.domain.constraints())
+      for (size_t inner = depth + 1; inner < shape.counters.size(); inner++)
+        if (bound.mentions(counter) && bound.mentions(shape.counters[inner])) return false;
     for (const ReferenceGroup &group : shape.groups)
       for (size_t d = 0; d < group.subscripts.size(); d++)
         if (group.is_gathered || (group.subscripts[d][depth] != 0 && group.kind == Array::Memory &&
