@@ -173,6 +173,15 @@ Expr is_nonnegative(const Affine &form) {
   return binary(Op::LessEqual, to_expr(smaller), to_expr(form + smaller));
 }
 
+Expr as_extremum(const Expr &node) {
+  if (node->op != Op::Select || !node->type.is_integer()) return node;
+  const Expr &test = node[0];
+  if (test->op != Op::Less && test->op != Op::LessEqual) return node;
+  if (test[0] == node[1] && test[1] == node[2]) return binary(Op::Min, node[1], node[2]);
+  if (test[0] == node[2] && test[1] == node[1]) return binary(Op::Max, node[1], node[2]);
+  return node;
+}
+
 std::optional<int64_t> integer_value(const Expr &value) {
   if (value->op != Op::Constant || value->type.is_float()) return std::nullopt;
   unsigned spare = 64 - value->type.bits;

@@ -51,8 +51,8 @@ enum class Op {
   Mul,
   Div, // integers: towards zero
   Rem,
-  Min, // on Floats, only where the flags leave NaNs and signed zeros open
-  Max,
+  Min, // on Floats, only where the flags leave NaNs and signed zeros open; or where `bits` is 1,
+  Max, // as C's fmin and fmax
   Neg,
   Abs,
   Fma,          // a * b + c, rounded once
@@ -156,6 +156,9 @@ Expr slice(const Expr &vector, int first, int lanes);
 Expr shuffle(const Expr &a, const Expr &b, std::vector<int> picks);
 Expr to_expr(const Affine &form);
 Expr is_nonnegative(const Affine &form);
+
+// An integer Select that picks the lesser or the greater of what it compares, as a Min or a Max.
+Expr as_extremum(const Expr &node);
 
 // The value of an integer or Bool constant, extended as its type says.
 std::optional<int64_t> integer_value(const Expr &value);

@@ -130,11 +130,7 @@ Expr simplified(const Expr &node) {
   if (node->op != Op::Select) return node;
   const Expr &test = node[0];
   if (test->op == Op::Not) return simplified(select(test[0], node[2], node[1]));
-  if ((test->op == Op::Less || test->op == Op::LessEqual) && node->type.is_integer()) {
-    if (test[0] == node[1] && test[1] == node[2]) return binary(Op::Min, node[1], node[2]);
-    if (test[0] == node[2] && test[1] == node[1]) return binary(Op::Max, node[1], node[2]);
-  }
-  return node;
+  return as_extremum(node);
 }
 
 } // namespace

@@ -16,16 +16,6 @@ Value offset_pointers(Builder &out, const Value &pointers, const Value &bytes) {
   });
 }
 
-// An integer Select that picks one of the two values it compares is a Min or a Max.
-std::optional<Op> extremum_of(const Expr &select) {
-  const Expr &test = select[0];
-  if (!select->type.is_integer() || (test->op != Op::Less && test->op != Op::LessEqual))
-    return std::nullopt;
-  if (test[0] == select[1] && test[1] == select[2]) return Op::Min;
-  if (test[0] == select[2] && test[1] == select[1]) return Op::Max;
-  return std::nullopt;
-}
-
 } // namespace
 
 const Value &Evaluator::value(const Expr &node) {
@@ -71,7 +61,8 @@ Value Evaluator::fma(const Expr &node) {
 }
 
 Value Evaluator::select(const Expr &node) {
-  if (auto op = extremum_of(node)) return arithmetic(out_, *op, {value(node[1]), value(node[2])});
+  // A masked update of a variable often spells one.
+  if (Expr extremum = as_extremum(node); extremum != node) return value(extremum);
   const Value &condition = value(node[0]);
   const Value &otherwise = value(node[2]);
   const Expr &chosen = node[1];

@@ -19,7 +19,7 @@ from .running.toolchain import Toolchain
 from .running.trial import Tally, Trial
 from .spelling import SPELLINGS, spell
 
-KERNELS_PER_FILE = 5
+KERNELS_PER_FILE = 10
 
 
 def parse_options() -> argparse.Namespace:

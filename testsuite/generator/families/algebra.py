@@ -51,7 +51,7 @@ def convolution(b: Builder) -> list[Statement]:
     axes: dict[str, list[tuple[Value, Value]]] = {"out": [], "in": [], "mask": []}
     condition: Expr | None = None
     rank = b.pick([1, 1, 2])
-    border = b.pick(["none"] * 5 + ["skip", "clamp", "wrap"])
+    border = b.pick(["none"] * 5 + ["skip", "clamp", "wrap", "cut"])
     fixed = b.pick([2, 3, 3, 5]) if b.maybe(0.3) else 0
     if not fixed and b.maybe(0.25):
         outputs, inputs = b.size(40), b.size(20)
@@ -71,13 +71,19 @@ def convolution(b: Builder) -> list[Statement]:
         elif border == "wrap":
             at = (at + n).apply("%", n)
         outer.append((place, 0, n))
-        inner.append((tap, 0, taps))
+        if border == "cut":  # the counter runs over the input itself
+            inner.append((tap, (place - 1).apply("max", 0), (place + taps - 1).apply("min", n)))
+            at, tap = tap, tap + 1 - place
+        else:
+            inner.append((tap, 0, taps))
         axes["out"].append((place, n))
         axes["in"].append((at, extent))
         axes["mask"].append((taps - 1 - tap if b.maybe(0.2) else tap, taps))
-    mask = b.table(*[fixed] * rank)[(K, L)[:rank]] if fixed else b.cell(*axes["mask"])
+    taps_at = tuple(tap for tap, _ in axes["mask"])
+    mask = b.table(*[fixed] * rank)[taps_at] if fixed else b.cell(*axes["mask"])
     term = b.term(b.cell(*axes["in"], type=b.input_type()), mask)
-    return b.reduction(outer, inner, b.cell(*axes["out"]), term, condition=condition)
+    return b.reduction(outer, inner, b.cell(*axes["out"]), term, rectangular=border != "cut",
+                       condition=condition)
 
 
 def mixed_subscript(b: Builder, n: Expr, m: Expr) -> tuple[Expr, Expr]:

@@ -35,16 +35,6 @@ Expr contracted(const Expr &node) {
   return node;
 }
 
-// A masked update of a variable often spells an integer minimum or maximum.
-Expr as_extremum(const Expr &node) {
-  if (node->op != Op::Select || !node->type.is_integer()) return node;
-  const Expr &test = node[0];
-  if (test->op != Op::Less && test->op != Op::LessEqual) return node;
-  if (test[0] == node[1] && test[1] == node[2]) return binary(Op::Min, node[1], node[2]);
-  if (test[0] == node[2] && test[1] == node[1]) return binary(Op::Max, node[1], node[2]);
-  return node;
-}
-
 // With the piece's packed operands.
 Statement statement_of(const Nest &nest, const Piece &piece) {
   Statement statement = nest.statements[piece.statement];
@@ -67,8 +57,7 @@ Expr joined_lanes(Expr vector, const Reduction &reduction) {
 
 Expr TileWriter::simplified(const Expr &value) const {
   bool contracts = lowering_.nest.semantics.contract && lowering_.machine.has_fma;
-  return rewrite(
-      value, [&](const Expr &node) { return as_extremum(contracts ? contracted(node) : node); });
+  return contracts ? rewrite(value, contracted) : value;
 }
 
 Expr TileWriter::counter_value(const Affine &form, const Copy &copy) const {
