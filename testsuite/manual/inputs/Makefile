@@ -1,0 +1,2 @@
+app: prog.c
+	gcc $(CFLAGS) prog.c -o app
