@@ -3,6 +3,7 @@
 #include "driver/error.h"
 #include "driver/system/text.h"
 
+#include <algorithm>
 #include <cctype>
 #include <cmath>
 #include <regex>

@@ -74,7 +74,7 @@ std::optional<Affine> end_of(const Frame &frame, const std::string &axis, int64_
 } // namespace
 
 std::optional<Skew> skew_of(const Frame &frame, const std::string &axis,
-                            const std::optional<std::string> &time) {
+                            const std::optional<std::string> &time, bool is_steep) {
   const Ordering &order = frame.zone.order;
   std::optional<Affine> low = end_of(frame, axis, 1), high = end_of(frame, axis, -1);
   std::vector<Edge> ahead, behind;
@@ -92,8 +92,9 @@ std::optional<Skew> skew_of(const Frame &frame, const std::string &axis,
     std::optional<int64_t> least = pairs.minimum(distance),
                            most = if_short(pairs.maximum(distance));
     if (least && *least >= -longest_distance)
-      ahead.push_back(
-          {dependence.source, dependence.sink, -std::min(*least, longest_distance), takes_time});
+      ahead.push_back({dependence.source, dependence.sink,
+                       (is_steep && takes_time ? 1 : 0) - std::min(*least, longest_distance),
+                       takes_time});
     if (most) behind.push_back({dependence.source, dependence.sink, *most, takes_time});
     if (!least || *least < -longest_distance) {
       std::optional<int64_t> depth = low ? if_short(pairs.maximum(sink - *low)) : std::nullopt;

@@ -29,7 +29,8 @@ struct Skew {
 };
 
 // Nothing where no constant slope will do.
+// With `is_steep`, no step waits for an earlier one at the same place on the skewed axis.
 std::optional<Skew> skew_of(const Frame &frame, const std::string &axis,
-                            const std::optional<std::string> &time);
+                            const std::optional<std::string> &time, bool is_steep = false);
 
 } // namespace looptile

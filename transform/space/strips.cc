@@ -21,11 +21,12 @@ struct SkewedAxis {
 // The skewed axes of a zone, and the condition that leaves out the wedge.
 class Strips {
 public:
-  Strips(Frame frame, Time time) : frame_(std::move(frame)), time_(std::move(time)) {
-    constexpr size_t most_axes = 3;
+  Strips(Frame frame, Time time, bool is_steep = false)
+      : frame_(std::move(frame)), time_(std::move(time)) {
+    size_t most_axes = is_steep ? 1 : 3;
     for (const std::string &axis : frame_.axes) {
       if (axis == time_ || axes_.size() == most_axes || (!time_ && axes_.size() == 2)) continue;
-      std::optional<Skew> skew = skew_of(frame_, axis, time_);
+      std::optional<Skew> skew = skew_of(frame_, axis, time_, is_steep);
       if (skew && (!skew->has_wedge() || (axes_.empty() && frame_.zone.space->allows("splitting"))))
         add(axis, *skew);
     }
@@ -33,12 +34,13 @@ public:
 
   const Frame &frame() const { return frame_; }
   const std::vector<SkewedAxis> &axes() const { return axes_; }
+  bool has_wedge() const { return !interior_.is_universe(); }
 
   // `strips(zone)` plans the part that is cut into strips, in a zone inside `outer`.
   std::vector<Step> around(const Steps &outer,
                            const std::function<std::vector<Step>(const Zone &)> &strips) const {
     Zone zone = frame_.zone.inside(outer);
-    if (interior_.is_universe()) return strips(zone);
+    if (!has_wedge()) return strips(zone);
     auto [interior, wedge] = zone.split(interior_);
     if (interior.statements().empty()) return {};
     wedge.is_in_strips = true;
@@ -184,6 +186,50 @@ std::optional<std::string> time_axis(const Frame &frame) {
   return frame.axes.front() == counter ? std::optional(counter) : std::nullopt;
 }
 
+// Whether much of the work is a sum over the whole grid that must keep its order.
+bool has_ordered_sum(const Frame &frame) {
+  const std::map<int, Presence> &statements = frame.zone.site.statements();
+  return std::any_of(statements.begin(), statements.end(), [&](const auto &entry) {
+    const StatementShape &shape = entry.second.shape();
+    const ReferenceGroup &target = shape.groups.front();
+    auto is_of_time = [](const Row &subscript) {
+      return std::all_of(subscript.begin() + 1, subscript.end(), [](double f) { return f == 0; });
+    };
+    return 4 * entry.second.instances > statements.at(frame.main).instances &&
+           shape.counters.size() > 2 && !shape.is_reorderable && target.members.front().is_read &&
+           !target.subscripts.empty() &&
+           std::all_of(target.subscripts.begin(), target.subscripts.end(), is_of_time);
+  });
+}
+
+// Such a sum waits for each of its additions, but every step has its own. With each step a few rows
+// behind the last, one row of each is a register tile.
+Candidates side_by_side_steps(const Zone &zone, const Frame &frame, const std::string &time) {
+  Strips strips(frame, time, true);
+  if (strips.axes().empty() || strips.has_wedge()) return {};
+  const std::string &rows = strips.axes().front().name;
+  Candidates found;
+  for (int64_t depth : {8, 4}) {
+    Zone tile = strips.frame().zone.inside({Step::tile(time, depth)});
+    tile.is_in_strips = true;
+    Steps parts;
+    for (const std::set<int> &part : components_of(tile.statements(), directions_of(tile, {}))) {
+      // A statement that stands at one row would meet only every few values of the skewed axis.
+      auto has_rows = [&](int s) {
+        return zone.nest().statements[s].loops.size() == frame.statement().loops.size();
+      };
+      Steps outer;
+      if (std::all_of(part.begin(), part.end(), has_rows)) outer.push_back(Step::loop(rows));
+      Candidates inside = search(tile.only(part).inside(outer));
+      if (inside.empty()) return found;
+      parts.push_back(nested(outer, inside.front().root));
+    }
+    found.push_back(zone.candidate(
+        nested(strips.frame().defines, nested({Step::tile(time, depth)}, Step::sequence(parts)))));
+  }
+  return found;
+}
+
 } // namespace
 
 Candidates time_tiles(const Zone &zone) {
@@ -219,8 +265,10 @@ Candidates time_tiles(const Zone &zone) {
         return found;
       });
 
-  // Sizes are tried on the best sweeps, and the other sweeps at the best sizes.
   Candidates found;
+  if (has_ordered_sum(*frame))
+    found = unless_illegal([&] { return side_by_side_steps(zone, *frame, *time); });
+  // Sizes are tried on the best sweeps, and the other sweeps at the best sizes.
   auto add = [&](size_t plan, int64_t depth) {
     found.push_back(zone.candidate(
         nested(strips.frame().defines, nested({Step::tile(*time, depth)}, plans[plan]))));

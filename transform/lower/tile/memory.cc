@@ -2,6 +2,8 @@
 
 #include "transform/lower/address.h"
 
+#include <algorithm>
+
 namespace looptile {
 namespace {
 
