@@ -61,6 +61,17 @@ tree own_optimization() {
   return build_optimization_node(&options, &global_options_set);
 }
 
+// For each register and loop the allocator also walks the loop's blocks and exits. Lanes that are
+// masked one by one make thousands of those, and so do a sanitizer's checks.
+void simplify_allocation_if_huge() {
+  constexpr int most_blocks = 1500;
+  if (n_basic_blocks_for_fn(cfun) <= most_blocks && !flag_sanitize) return;
+  gcc_options options = global_options;
+  options.x_flag_ira_region = IRA_REGION_ONE;
+  DECL_FUNCTION_SPECIFIC_OPTIMIZATION(cfun->decl) =
+      build_optimization_node(&options, &global_options_set);
+}
+
 // Those that say how code is to be generated, and not what the function does.
 tree inherited_attributes(tree owner) {
   tree attributes = tree_cons(get_identifier(mark), NULL_TREE, NULL_TREE);
@@ -146,6 +157,7 @@ void end_body(const std::vector<basic_block> &loop_headers) {
     header->loop_father->warned_aggressive_loop_optimizations = true;
   }
   free_dominance_info(CDI_DOMINATORS);
+  simplify_allocation_if_huge();
   pop_cfun();
 }
 

@@ -74,6 +74,7 @@ def print_summary(tally: Tally) -> None:
         f"{name} {len(left)} (as in {min(left)})"
         for name, seeds in section("refusal") if (left := seeds - transformed)))
     print(", ".join(f"{count} {name}" for name, count in sorted(tally.counts.items())))
+    print("The slowest build took {:.1f} s: {}".format(*tally.slowest))
     total = sum(len(seeds) for _, seeds in section("family"))
     print(f"{total} kernels, {len(transformed)} transformed, {len(tally.failures)} failed")
 

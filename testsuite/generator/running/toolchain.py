@@ -18,14 +18,16 @@ class Finished:
     status: int
     output: str
     errors: str
+    seconds: float  # of processor time, where this process runs one command at a time
 
 
 def execute(command: list[str], folder: Path, script: str = "",
             seconds: int = TIME_LIMIT) -> Finished:
+    before = os.times().children_user
     done = subprocess.run(["prlimit", f"--cpu={seconds}", *command], cwd=folder, input=script,
                           capture_output=True, text=True, errors="replace",
                           env=os.environ | {"ASAN_OPTIONS": "detect_leaks=0", "LC_ALL": "C"})
-    return Finished(done.returncode, done.stdout, done.stderr)
+    return Finished(done.returncode, done.stdout, done.stderr, os.times().children_user - before)
 
 
 def compiler(language: str) -> list[str]:

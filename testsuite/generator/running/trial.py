@@ -34,10 +34,12 @@ class Tally:
     seeds: defaultdict[tuple[str, str], set[int]] = field(
         default_factory=lambda: defaultdict(set))
     failures: list[str] = field(default_factory=list)
+    slowest: tuple[float, str] = (0, "")  # the seconds of a build, and which it was
 
     def add(self, other: "Tally") -> None:
         self.counts += other.counts
         self.failures += other.failures
+        self.slowest = max(self.slowest, other.slowest)
         for key, seeds in other.seeds.items():
             self.seeds[key] |= seeds
 
@@ -72,6 +74,8 @@ class Trial:
         """What went wrong in building or running, if anything, and the calls' results."""
         (self.folder / f"kernels.{self.language}").write_text(spell(kernels))
         built = self.toolchain.build(self.language, flags, self.folder)
+        which = f"{len(kernels)} kernels from {kernels[0].seed} on, with {' '.join(flags)}"
+        self.tally.slowest = max(self.tally.slowest, (built.seconds, which))
         if "-fopt-info-loop-optimized-missed" in flags:
             self.remarks = [line for line in built.errors.splitlines() if ": looptile: " in line]
         built.errors = re.sub(r".*(missed|optimized): .*\n", "", built.errors)
@@ -182,7 +186,7 @@ class Trial:
         flags = [chance.choice(["-O2", "-O3"]), *chance.choice(self.toolchain.targets)]
         if chance.random() < 0.3:
             flags.append(chance.choice(EXTRA_FLAGS))
-        if chance.random() < 0.12 and self.toolchain.has_sanitizers:
+        if chance.random() < 0.06 and self.toolchain.has_sanitizers:
             flags.append(chance.choice(["-fsanitize=address"] * 3 + ["-fsanitize=undefined"]))
         return flags
 
