@@ -35,6 +35,16 @@ bool always_reaches(basic_block from, basic_block to) {
   return true;
 }
 
+// Whether the block is the whole of `if (!pointer) { ... }`.
+bool runs_where_null(basic_block block, tree pointer) {
+  if (!single_pred_p(block) || !single_succ_p(block) || single_pred_p(single_succ(block)))
+    return false;
+  edge way = single_pred_edge(block);
+  gimple *test = gsi_stmt(gsi_last_nondebug_bb(way->src));
+  return (way->flags & EDGE_TRUE_VALUE) != 0 && gimple_cond_code(test) == EQ_EXPR &&
+         gimple_cond_lhs(test) == pointer && integer_zerop(gimple_cond_rhs(test));
+}
+
 bool is_inert(gimple *statement) {
   auto code = gimple_code(statement);
   return code == GIMPLE_DEBUG || code == GIMPLE_LABEL || code == GIMPLE_NOP ||
@@ -114,14 +124,15 @@ void Reader::survey(class loop *loop) {
   for (basic_block block : body_of(loop))
     for (gimple_stmt_iterator at = gsi_start_bb(block); !gsi_end_p(at); gsi_next(&at)) {
       gimple *statement = gsi_stmt(at);
-      if (is_call_to(statement, BUILT_IN_REALLOC)) avoid_reallocation(loop, block);
+      if (is_call_to(statement, BUILT_IN_REALLOC)) avoid_reallocation(loop, statement);
       if (is_gimple_assign(statement) && gimple_store_p(statement)) note_store(statement, block);
     }
 }
 
 // Fortran's a = b reallocates a if it is missing or has another shape. That is two nested tests
-// deep inside the code that sets up its descriptor.
-void Reader::avoid_reallocation(class loop *loop, basic_block block) {
+// deep inside the code that sets up its descriptor, which GCC 14 also clears first if a is missing.
+void Reader::avoid_reallocation(class loop *loop, gimple *call) {
+  basic_block block = gimple_bb(call);
   auto dominator = [](basic_block below) { return get_immediate_dominator(CDI_DOMINATORS, below); };
   class loop *home = block->loop_father;
   for (int tests = 0; tests < 2 && block != home->header; ++tests) block = dominator(block);
@@ -129,7 +140,8 @@ void Reader::avoid_reallocation(class loop *loop, basic_block block) {
   if (block->loop_father != home || dominated_by_p(CDI_DOMINATORS, home->latch, block)) return;
   for (basic_block other : body_of(loop))
     if (other->loop_father == home &&
-        (dominated_by_p(CDI_DOMINATORS, other, block) || always_reaches(other, block)))
+        (dominated_by_p(CDI_DOMINATORS, other, block) || always_reaches(other, block) ||
+         runs_where_null(other, gimple_call_arg(call, 0))))
       avoided_.insert(other);
 }
 

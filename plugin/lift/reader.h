@@ -82,7 +82,7 @@ private:
 
   // blocks.cc
   void survey(class loop *loop);
-  void avoid_reallocation(class loop *loop, basic_block block);
+  void avoid_reallocation(class loop *loop, gimple *call);
   void walk(Level &level);
   void arrive(Level &level, edge way, const Paths &paths);
   void read_block(Level &level, basic_block block, const Paths &paths);

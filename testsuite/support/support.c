@@ -22,7 +22,7 @@ void *after_fence(size_t size) {
   char *fence = mmap(NULL, whole_pages(size) + 2 * page_size(), PROT_NONE,
                      MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
   if (fence == MAP_FAILED ||
-      mprotect(fence + page_size(), whole_pages(size), PROT_READ | PROT_WRITE)) {
+      (size && mprotect(fence + page_size(), whole_pages(size), PROT_READ | PROT_WRITE))) {
     perror("mmap");
     exit(2);
   }

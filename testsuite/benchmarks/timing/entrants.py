@@ -7,6 +7,7 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -16,6 +17,7 @@ GNU = {".c": ("GCC", "gcc"), ".cc": ("GXX", "g++"), ".f90": ("GFORTRAN", "gfortr
 LLVM = {".c": "clang-19", ".cc": "clang++-19"}
 TUNED = ["-O3", "-march=native"]
 EXACT = ["-ffp-contract=off"]
+CORES = os.sched_getaffinity(0)
 PEERS = ["graphite", "clang", "polly", "blas"]
 
 
@@ -39,10 +41,14 @@ def plugin_flags(plugin: str | None, arguments: list[str]) -> list[str]:
     return flags + [f"-fplugin-arg-looptile-{argument}" for argument in arguments]
 
 
+def use_every_core() -> None:
+    os.sched_setaffinity(0, CORES)
+
+
 @contextmanager
 def workshop() -> Iterator[Path]:
-    """A folder that holds harness.o. From here on everything runs on one core."""
-    os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
+    """A folder that holds harness.o. From here on all but the builds runs on one core."""
+    os.sched_setaffinity(0, {min(CORES)})
     with tempfile.TemporaryDirectory() as folder:
         call([*gnu_compiler(".c"), "-O2", "-c", f"{SUPPORT}/harness.c",
               "-o", f"{folder}/harness.o"])
@@ -60,7 +66,9 @@ class Race:
         """None if the entrant cannot take part."""
         gnu, llvm = gnu_compiler(self.source.suffix), LLVM.get(self.source.suffix)
         is_fortran = self.source.suffix == ".f90"
-        gnu += ["-cpp", f"-J{self.work}"] if is_fortran else []
+        modules = self.work / f"{entrant}-modules"
+        modules.mkdir(exist_ok=True)
+        gnu += ["-cpp", f"-J{modules}"] if is_fortran else []
         blas = [*gnu, *TUNED, "-DBLAS", *([] if is_fortran else ["-include", "cblas.h"])]
         clang = [llvm, *TUNED, "-ffp-contract=fast"] if llvm else None
         polly = ["-mllvm", "-polly", "-mllvm", "-polly-vectorizer=stripmine"]
@@ -77,13 +85,15 @@ class Race:
 
     def build(self, entrants: list[str]) -> dict[str, str]:
         """The program of each entrant that can take part."""
-        programs = {}
+        programs, commands = {}, []
         for entrant in entrants:
             if command := self.compile_command(entrant):
                 programs[entrant] = str(self.work / entrant)
                 libraries = ["-lm", "-lopenblas"] if entrant == "blas" else ["-lm"]
-                call([*command, *self.flags, f"-I{SUPPORT}", str(self.source),
-                      str(self.work / "harness.o"), "-o", programs[entrant], *libraries])
+                commands.append([*command, *self.flags, f"-I{SUPPORT}", str(self.source),
+                                 str(self.work / "harness.o"), "-o", programs[entrant], *libraries])
+        with ThreadPoolExecutor(len(CORES), initializer=use_every_core) as pool:
+            list(pool.map(call, commands))
         return programs
 
     def is_exact(self, sizes: list[str]) -> bool:
@@ -92,9 +102,12 @@ class Race:
 
 
 def best_seconds(programs: dict[str, str], sizes: list[str], runs: int) -> dict[str, float]:
+    """A peer that takes over twice as long as the fastest entrant runs only once."""
     best = dict.fromkeys(programs, math.inf)
-    for _ in range(runs):
+    for run in range(runs):
         for entrant, program in programs.items():
+            if run and entrant in PEERS and best[entrant] > 2 * min(best.values()):
+                continue
             seconds = float(re.findall(r"seconds (\S+)", call([program, *sizes]).stderr)[-1])
             best[entrant] = min(best[entrant], max(seconds, 1e-10))
     return best
