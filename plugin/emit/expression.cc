@@ -16,6 +16,28 @@ Value offset_pointers(Builder &out, const Value &pointers, const Value &bytes) {
   });
 }
 
+bool is_selected_again_inside(const Expr &select) {
+  bool found = false;
+  for (size_t arm : {1, 2})
+    visit(select[arm],
+          [&](const Expr &node) { found |= node->op == Op::Select && node[0] == select[0]; });
+  return found;
+}
+
+// GCC's combiner turns `c ? 1 / (c ? a : 1) : 0` into `c ? 1 / a : 0`, and still divides where c is
+// false. So the outer selection tests a copy that it cannot see through.
+Value disguised(Builder &out, Value condition, uint64_t which) {
+  for (tree &part : condition.parts) {
+    if (VECTOR_TYPE_P(TREE_TYPE(part)) || CONSTANT_CLASS_P(part)) continue;
+    tree copy =
+        out.pure_assembly("", "=r", integer_type_node,
+                          {{"0", out.cast(integer_type_node, part)},
+                           {"i", build_int_cst(integer_type_node, static_cast<int>(which))}});
+    part = out.op(NE_EXPR, boolean_type_node, copy, integer_zero_node);
+  }
+  return condition;
+}
+
 } // namespace
 
 const Value &Evaluator::value(const Expr &node) {
@@ -63,7 +85,8 @@ Value Evaluator::fma(const Expr &node) {
 Value Evaluator::select(const Expr &node) {
   // A masked update of a variable often spells one.
   if (Expr extremum = as_extremum(node); extremum != node) return value(extremum);
-  const Value &condition = value(node[0]);
+  Value condition = value(node[0]);
+  if (is_selected_again_inside(node)) condition = disguised(out_, condition, known_.size());
   const Value &otherwise = value(node[2]);
   const Expr &chosen = node[1];
   if (chosen->op != Op::Load || chosen[1] != node[0] || node->type.kind == Type::Bool)
