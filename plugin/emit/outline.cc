@@ -31,6 +31,7 @@ tree own_optimization() {
                     &options.x_flag_split_paths,
                     &options.x_flag_prefetch_loop_arrays,
                     &options.x_flag_tracer,
+                    &options.x_flag_aggressive_loop_optimizations,
                     &options.x_flag_thread_jumps,
                     &options.x_flag_tree_vrp,
                     &options.x_flag_tree_bit_ccp,

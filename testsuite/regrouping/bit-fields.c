@@ -1,5 +1,7 @@
 /* Adjacent bit-fields move together, apart from the other fields. */
 /* { dg-options "-g -fcompare-debug" } */
+/* Other targets read two bit-fields at once as a word that spans other fields, which is refused. */
+/* { dg-sets "avx2" } */
 #include "support.h"
 #include <stdio.h>
 
