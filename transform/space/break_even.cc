@@ -78,12 +78,28 @@ double BreakEven::second_cache_bytes() const {
   return static_cast<double>(caches[std::min<size_t>(1, caches.size() - 1)].size);
 }
 
+bool BreakEven::is_small(int64_t scale) const { return bytes_at(scale) < 2 * second_cache_bytes(); }
+
+// A plan that never gains much need only keep most of that, unless it gains by the caches.
+double BreakEven::least_gain_when_small(const Entry &entry) const {
+  constexpr double clear_gain_of_core = 1.5;
+  double by_core =
+      gcc_.cost_at(original_.site()).core_cycles /
+      cost_of(entry.root, entry.subject->site(), original_.space().machine()).core_cycles;
+  return by_core < clear_gain_of_core ? clear_gain_when_small
+                                      : std::min(0.85 * by_core, clear_gain_when_small);
+}
+
 bool BreakEven::is_worthwhile(const Entry &entry) const {
   constexpr double clear_score = 0.8, clear_gain_in_cache = 1.8;
   if (original_.space().request.objective != Objective::Time) return entry.score <= clear_score;
   if (original_.site().instances() < ample_work)
     return original_.site().instances() >= least_work &&
            gain_at(entry, entry.root, original_.scale()) >= clear_gain_when_small;
+  // Arrays of constant size may be small at any scale.
+  if (is_small(original_.scale()) &&
+      gain_at(entry, entry.root, original_.scale()) < least_gain_when_small(entry))
+    return false;
   // The processor itself overlaps much of what unrolling alone would.
   if (only_unrolls(entry.root) && original_.space().machine().vector_bytes > 0)
     return entry.score <= 1 / clear_gain_in_cache;
@@ -114,8 +130,12 @@ Polyhedron BreakEven::least_counts(const Entry &entry) const {
 // `least_scale` is that of the last arm.
 Polyhedron BreakEven::at_least(int64_t scale, int64_t least_scale) const {
   Names counts = original_.guess().counts();
-  if (const std::string &count = *counts.begin(); counts.size() == 1)
-    return {Affine::symbol(count) - original_.guess().at(scale).at(count)};
+  if (const std::string &count = *counts.begin(); counts.size() == 1) {
+    // A count of steps has one guess at every scale, and least_counts() has bounded it.
+    const SizeGuess &guess = original_.guess();
+    if (guess.at(1) == guess.at(original_.scale())) return {};
+    return {Affine::symbol(count) - guess.at(scale).at(count)};
+  }
   Polyhedron condition{Affine::symbol(footprint_symbol) - static_cast<int64_t>(bytes_at(scale))};
   Sizes sizes = original_.guess().at(least_scale);
   Expr work = substituted(work_of(original_.nest()), {sizes.begin(), sizes.end()});
@@ -131,14 +151,7 @@ std::vector<Arm> BreakEven::arms(const Entry &entry, const Polyhedron &least_cou
       has_step(entry.root, Step::Pack))
     roots.push_back(without_idle_defines(without_cache_steps(entry.root)));
 
-  // A plan that never gains much need only keep most of that, unless it gains by the caches.
-  constexpr double clear_gain_of_core = 1.5;
-  double by_core =
-      gcc_.cost_at(original_.site()).core_cycles /
-      cost_of(entry.root, entry.subject->site(), original_.space().machine()).core_cycles;
-  double when_small = by_core < clear_gain_of_core
-                          ? clear_gain_when_small
-                          : std::min(0.85 * by_core, clear_gain_when_small);
+  double when_small = least_gain_when_small(entry);
   int64_t size = original_.scale();
   // All sizes together, from large to small: first the plan, then its register tiles alone.
   std::vector<int64_t> least_sizes;
@@ -147,7 +160,7 @@ std::vector<Arm> BreakEven::arms(const Entry &entry, const Polyhedron &least_cou
       double gain = gain_at(entry, roots[arm], smaller);
       // One more than a round size leaves the emptiest remainders.
       double worst = smaller > 64 ? gain : std::min(gain, gain_at(entry, roots[arm], smaller + 1));
-      return worst >= (bytes_at(smaller) < 2 * second_cache_bytes() ? when_small : 1.05) &&
+      return worst >= (is_small(smaller) ? when_small : 1.05) &&
              (arm + 1 == roots.size() || gain >= gain_at(entry, roots[arm + 1], smaller));
     };
     int64_t start = size;

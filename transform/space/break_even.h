@@ -37,6 +37,8 @@ private:
                  const Sizes &chosen = {}) const;
   double bytes_at(int64_t scale) const;
   double second_cache_bytes() const;
+  bool is_small(int64_t scale) const;
+  double least_gain_when_small(const Entry &entry) const;
   Polyhedron at_least(int64_t scale, int64_t least_scale) const;
 
   const Subject &original_;
