@@ -1,4 +1,5 @@
 // From one end of a range to the other: full strips, and narrower or partial ones for what is left.
+#include "transform/lower/prefetch.h"
 #include "transform/lower/steps.h"
 #include "transform/lower/tile/memory.h"
 
@@ -186,6 +187,7 @@ void StepLowering::lower_strip(const Step &step, Scope scope, const Range &range
   if (scope.pieces.size() > 1) scope.drop_empty_pieces();
   if (scope.kept_ends.erase(step.axis) == 0) scope.set_ends(step.axis, start, end);
   if (scope.grids.count(step.axis)) scope.grids.at(step.axis).position = start;
+  prefetch_rows_ahead(lowering_, step, range, scope);
   lower(step.child(), std::move(scope));
 }
 

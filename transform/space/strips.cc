@@ -153,7 +153,7 @@ std::vector<std::vector<int64_t>> strip_sizes(const Strips &strips, bool has_tim
   for (const SkewedAxis &axis : axes) {
     bool is_first = &axis == &axes.front(), is_alone = axes.size() == 1;
     if (axis.is_row && is_alone && dimensions > 1)
-      ladders.push_back({l1 / 32, l1 / 128, l1 / 64, 3 * l1 / 128, l1 / 16, l1 / 8});
+      ladders.push_back({l1 / 32, l1 / 64, 3 * l1 / 128, l1 / 16, l1 / 8});
     else if (axis.is_row && has_time && frame.zone.nest().early_exit)
       // The first chunks are shallow, and so wait for memory, which short rows fetch badly.
       ladders.push_back({l1 / 4, is_alone ? l1 : 0});
