@@ -6,6 +6,11 @@
 #include <math.h>
 #include <stdio.h>
 
+#ifdef __powerpc__ /* qemu lacks an instruction that the C library uses in these */
+#define feenableexcept(traps) 0
+#define fedisableexcept(traps) 0
+#endif
+
 KERNEL int grow(int most, int n, double limit, double *a, double *next) {
   int t;
   for (t = 0; t < most; t++) { /* { dg-stress-transformed "speculation" } */

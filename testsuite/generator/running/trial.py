@@ -15,7 +15,8 @@ from .plans import mutated
 from .toolchain import SUPPORT, TESTSUITE, Toolchain, run_program
 
 Results = dict[str, list[str]]  # the lines that each call printed
-REFERENCE = ["-O0", "-fsanitize=signed-integer-overflow"]
+# driver.c has the handlers. The shared library, which does not link on every target, is left out.
+REFERENCE = ["-O0", "-fsanitize=signed-integer-overflow", "-static-libubsan"]
 EXTRA_FLAGS = ["-g", "-fwrapv", "-fno-strict-aliasing", "-fPIC", "-fno-trapping-math",
                "-fno-math-errno", "-funroll-loops", "-fno-tree-vectorize"]
 
