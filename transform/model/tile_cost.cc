@@ -15,7 +15,7 @@ constexpr double division_cycles_per_byte = 0.16;
 constexpr double scalar_division_cycles = 4;
 constexpr double loop_start_cycles = 6;
 constexpr double strips_start_cycles = 24; // with its tests for remainders
-constexpr double edge_cycles = 16;         // for one scalar or vector of a tile that is taken apart
+constexpr double edge_cycles = 8;          // for one scalar or vector of a tile that is taken apart
 constexpr double least_edge_price = 4;     // over that of the whole tile
 constexpr double partial_vector_price = 1.5;
 constexpr double instructions_in_flight = 100;
@@ -137,7 +137,8 @@ public:
     double cycles = std::max(busy, waiting) + 0.1 * std::min(busy, waiting) + starting_cycles();
     double iterations = presence_.instances / (cost_.copies * lanes_), slanted = slanted_share();
     double in_edge =
-        std::max((edge_cycles + shape_.arithmetic.operations) / std::max(1.0, 0.6 * lanes_),
+        std::max((edge_cycles * (is_recurrence() ? 2 : 1) + shape_.arithmetic.operations) /
+                     std::max(1.0, 0.6 * lanes_),
                  least_edge_price * cycles / (cost_.copies * lanes_));
     cost_.cycles = iterations * cycles * edge_factor(cycles) * (1 - slanted) +
                    presence_.instances * slanted * in_edge;
@@ -148,6 +149,14 @@ public:
 private:
   double turns(double bytes) const {
     return lanes_ > 1 ? std::max(1.0, bytes * lanes_ / machine_.datapath_bytes) : 1;
+  }
+
+  // Its edges then wait for what they have just stored.
+  bool is_recurrence() const {
+    const ReferenceGroup &target = shape_.groups.front();
+    return target.members.size() > 1 ||
+           std::any_of(shape_.groups.begin() + 1, shape_.groups.end(),
+                       [&](const ReferenceGroup &group) { return group.array == target.array; });
   }
 
   // Whether the lanes run along the sum of a widening dot product.
