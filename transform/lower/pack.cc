@@ -9,6 +9,8 @@
 namespace looptile {
 namespace {
 
+std::string index_name(size_t d) { return "_index" + std::to_string(d); }
+
 class Packer {
 public:
   Packer(Lowering &lowering, Scope &scope, const Step &step)
@@ -27,11 +29,13 @@ public:
       unfit("has no values yet");
     for (const Strip &strip : scope.tile) readers_.release(strip.axis);
     std::set<Expr> values;
+    Names counters;
     for (const Piece &piece : readers_.pieces) {
-      Names counters;
       for (const auto &counter : piece.counters) counters.insert(counter.first);
       values.insert(packed_value(piece.value, cell_, counters));
     }
+    indexing_ = indexing_of(cell_, counters);
+    key_ = cell(cell_->type, {cell_->access.array, indexing_.keys});
     value_ = values.size() == 1 ? *values.begin() : cell_;
     lay_out();
   }
@@ -49,7 +53,7 @@ public:
     lowering_.nest.arrays.push_back(copy);
     scope_.buffers[array] = buffer_;
 
-    Expr packed = cell(value_->type, {array, cell_->access.subscripts});
+    Expr packed = cell(value_->type, {array, indexing_.keys});
     for (Piece &piece : scope_.pieces)
       piece.value =
           rewrite(piece.value, [&](const Expr &node) { return node == value_ ? packed : node; });
@@ -77,8 +81,6 @@ private:
     throw Refusal{"plan", "the packed " + step_.reference + " " + reason};
   }
 
-  static std::string index_name(size_t d) { return "_index" + std::to_string(d); }
-
   // A variable that no value of `form` is below.
   Affine least_of(const std::function<Affine(const Piece &)> &form) {
     Range range =
@@ -100,11 +102,11 @@ private:
     if (!strip_ || !first.axes.count(step_.axis) || scope_.tile_axes().count(step_.axis))
       unfit("has no register tile along " + step_.axis + " that starts below it");
     for (size_t d = 0; d < extents_.size(); d++) {
-      Affine shift = first.subscripts(cell_)[d] - first.axes.at(step_.axis);
+      Affine shift = first.subscripts(key_)[d] - first.axes.at(step_.axis);
       auto follows = [&](const Piece &piece) {
         auto is_open = [&](const auto &term) { return piece.open.count(term.first); };
         return piece.axes.count(step_.axis) &&
-               piece.subscripts(cell_)[d] - piece.axes.at(step_.axis) == shift &&
+               piece.subscripts(key_)[d] - piece.axes.at(step_.axis) == shift &&
                std::none_of(shift.terms().begin(), shift.terms().end(), is_open);
       };
       if (!std::all_of(readers_.pieces.begin(), readers_.pieces.end(), follows)) continue;
@@ -125,7 +127,7 @@ private:
     int64_t extent = 1;
     for (const Piece &piece : readers_.pieces) {
       Polyhedron points = piece.domain & readers_.known;
-      Affine index = piece.subscripts(cell_)[d] - buffer_.dimensions[d].origin;
+      Affine index = piece.subscripts(key_)[d] - buffer_.dimensions[d].origin;
       std::optional<int64_t> last = points.maximum(index);
       if (!last || *last > most_bytes()) unfit("is not inside tiles that bound it");
       if (shares_grid_ && static_cast<int>(d) == buffer_.panel_dimension && !points.implies(index))
@@ -144,7 +146,7 @@ private:
   }
 
   void lay_out() {
-    extents_.resize(cell_->access.subscripts.size());
+    extents_.resize(indexing_.keys.size());
     buffer_.dimensions.resize(extents_.size());
     if (!step_.axis.empty()) cut_panels();
     int64_t bytes = value_->type.bytes(), width = 0;
@@ -157,7 +159,7 @@ private:
       bool is_panel = static_cast<int>(d) == buffer_.panel_dimension;
       if (!is_panel)
         buffer_.dimensions[d].origin =
-            least_of([&](const Piece &piece) { return piece.subscripts(cell_)[d]; });
+            least_of([&](const Piece &piece) { return piece.subscripts(key_)[d]; });
       extents_[d] = extent_of(d);
       if (is_panel) continue;
       buffer_.dimensions[d].stride = index_constant(bytes);
@@ -174,7 +176,7 @@ private:
   Piece copy_for(const Piece &reader, int array) const {
     Statement statement;
     std::vector<std::string> counters;
-    std::vector<Affine> indices, subscripts = reader.subscripts(cell_);
+    std::vector<Affine> indices, subscripts = reader.subscripts(key_);
     Polyhedron points = reader.domain & readers_.known;
     for (size_t d = 0; d < subscripts.size(); d++) {
       counters.push_back(index_name(d));
@@ -185,7 +187,7 @@ private:
     if (!cells) unfit("has gaps");
     statement.domain = cells->given(readers_.known);
     statement.target = cell(value_->type, {array, indices});
-    Expr source = cell(cell_->type, {cell_->access.array, indices, cell_->access.field});
+    Expr source = cell(cell_->type, {cell_->access.array, indexing_.source, cell_->access.field});
     statement.value =
         rewrite(value_, [&](const Expr &node) { return node == cell_ ? source : node; });
     Piece piece = Piece::of(Piece::copy_statement, statement, counters);
@@ -223,6 +225,8 @@ private:
   const Step &step_;
   Scope readers_; // the pieces that read the cell, outside any register tile
   Expr cell_, value_;
+  Indexing indexing_;
+  Expr key_;                    // the cell with the copy's subscripts
   const Step *strip_ = nullptr; // along the panels
   bool shares_grid_ = false;    // with an outer copy; its own starts at its least index
   Buffer buffer_;
@@ -242,6 +246,28 @@ std::vector<const Step *> interleaved_with(const Step &first, const Cache &cache
 }
 
 } // namespace
+
+Indexing indexing_of(const Expr &cell, const Names &counters) {
+  Indexing indexing;
+  auto index_for = [&](const Affine &key) {
+    indexing.keys.push_back(key);
+    return Affine::symbol(index_name(indexing.keys.size() - 1));
+  };
+  for (Affine subscript : cell->access.subscripts) {
+    std::multimap<int64_t, std::string, std::greater<>> by_step;
+    for (const auto &[name, factor] : subscript.terms())
+      if (counters.count(name)) by_step.emplace(std::abs(factor), name);
+    bool is_reversed = by_step.size() == 1 && subscript.coefficient(by_step.begin()->second) < 0;
+    if (is_reversed || (!by_step.empty() && by_step.begin()->first > 1)) {
+      for (const auto &[step, name] : by_step)
+        subscript = subscript.substituted({{name, index_for(Affine::symbol(name))}});
+    } else {
+      subscript = index_for(subscript);
+    }
+    indexing.source.push_back(subscript);
+  }
+  return indexing;
+}
 
 Expr packed_value(const Expr &value, const Expr &cell, const Names &counters) {
   std::set<Expr> varying;

@@ -39,6 +39,7 @@ void Piece::fix(const std::string &axis, const Affine &value) {
     auto terms = open_terms(equation, open);
     if (terms.empty()) {
       domain.add_equal(equation, 0);
+      axes[axis] = value; // so that a loop can solve for its offset, once that is released
       return;
     }
     auto [name, factor] = terms.front();

@@ -7,6 +7,7 @@ namespace looptile {
 namespace {
 
 constexpr double row_copy_cycles = 12;
+constexpr double usual_operations = 4; // a longer statement counts as several in the size of code
 
 double hindrance_of(double streams) {
   return std::min(2.5, 1 + 0.015 * std::max(0.0, streams - 8) + 0.04 * std::max(0.0, streams - 20));
@@ -32,7 +33,7 @@ public:
   explicit Weigher(const Machine &machine)
       : machine_(machine), levels_(std::min(machine.caches.size(), most_cache_levels)) {}
 
-  Weighed weigh(const Step &step, Site site) const {
+  Weighed weigh(const Step &step, Site site, const Company &company = {}) const {
     if (site.statements().empty()) return {};
     if (step.kind == Step::Define) {
       site.enter(step);
@@ -45,7 +46,7 @@ public:
       usable[level] = usable_bytes(site, machine_.caches[level]);
 
     double spared = contracted_bytes(step, site);
-    Weighed inside = weigh_parts(step, std::move(site));
+    Weighed inside = weigh_parts(step, std::move(site), company);
     // A loop keeps its data from one iteration to the next if one iteration's data fits.
     double room = step.iterates()          ? inside.footprint.room
                   : step.kind == Step::Run ? 0
@@ -99,15 +100,44 @@ private:
     cost.fill_cycles[level] += runs * footprint.effort / cache.fill_bytes_per_cycle;
   }
 
+  // For each child of a Sequence.
+  std::vector<Company> companies_in(const Step &sequence, const Site &site) const {
+    std::vector<Company> companies(sequence.children.size());
+    std::map<size_t, const Presence *> runs;
+    for (size_t child = 0; child < companies.size(); child++)
+      if (const Step &run = sequence.children[child];
+          run.kind == Step::Run && site.statements().count(run.statement))
+        runs[child] = &site.statements().at(run.statement);
+    if (runs.size() < 2) return companies;
+    std::map<Expr, int> accumulators; // by target
+    for (const auto &[child, presence] : runs)
+      if (const auto &target = presence->shape().groups.front().members.front(); target.is_read)
+        accumulators[target.cell] = tile_cost(*presence, machine_).accumulators;
+    Company before;
+    for (const auto &[child, presence] : runs) {
+      const ReferenceGroup &target = presence->shape().groups.front();
+      companies[child] = before;
+      for (const auto &[cell, count] : accumulators)
+        if (cell != target.members.front().cell) companies[child].accumulators += count;
+      for (const ReferenceGroup &group : presence->shape().groups)
+        (group.is_written ? before.stored : before.loaded).insert(group.array);
+    }
+    return companies;
+  }
+
   // Its footprint is that of the only child, if there is one.
-  Weighed weigh_parts(const Step &step, Site site) const {
+  Weighed weigh_parts(const Step &step, Site site, const Company &company) const {
     Weighed all;
     if (step.kind == Step::Run) {
-      TileCost tile = tile_cost(site.statements().at(step.statement), machine_);
-      all.cost = {tile.cycles, tile.accesses, {}, {}, static_cast<double>(tile.copies)};
+      const Presence &presence = site.statements().at(step.statement);
+      TileCost tile = tile_cost(presence, machine_, company);
+      double length = std::max(1.0, presence.shape().arithmetic.operations / usual_operations);
+      all.cost = {tile.cycles, tile.accesses, {}, {}, tile.copies * length};
     } else if (step.kind == Step::Sequence) {
-      for (const Step &child : step.children) {
-        Weighed part = weigh(child, site.only(statements_of(child)));
+      std::vector<Company> companies = companies_in(step, site);
+      for (size_t number = 0; number < companies.size(); number++) {
+        const Step &child = step.children[number];
+        Weighed part = weigh(child, site.only(statements_of(child)), companies[number]);
         all.cost += part.cost;
         all.hindrance = std::max(all.hindrance, part.hindrance);
       }

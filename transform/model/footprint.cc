@@ -21,6 +21,14 @@ double extent_of(const Presence &presence, const ReferenceGroup &group, size_t d
                            extent * static_cast<double>(group.members.size() - 1));
 }
 
+// Fewer than the extent, where the subscript skips values.
+double values_of(const Presence &presence, const ReferenceGroup &group, size_t d) {
+  auto values = static_cast<double>(group.members.size());
+  for (size_t c = 0; c < presence.reach.size(); c++)
+    if (group.subscripts[d][c] != 0) values *= presence.reach[c];
+  return std::min(values, extent_of(presence, group, d));
+}
+
 } // namespace
 
 Footprint &Footprint::operator+=(const Footprint &other) {
@@ -40,13 +48,13 @@ Footprint footprint_of(const Presence &presence, const ReferenceGroup &group,
   double line = cache.line, row = group.bytes, rows = 1;
   int64_t row_distance = 0;
   for (size_t d = group.subscripts.size(); d-- > 0;) {
-    double extent = extent_of(presence, group, d),
+    double values = values_of(presence, group, d),
            stride = std::abs(static_cast<double>(group.strides[d]));
     if (is_compact)
-      row *= extent;
+      row *= values;
     else if (rows == 1 && stride != 0 && stride <= row + line)
-      row += (extent - 1) * stride;
-    else if ((rows *= extent) == extent)
+      row += (extent_of(presence, group, d) - 1) * stride;
+    else if ((rows *= values) == values)
       row_distance = std::abs(group.strides[d]);
   }
   double bytes = rows * (is_compact ? row : row + line - std::min<double>(line, group.bytes));

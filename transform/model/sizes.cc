@@ -31,6 +31,21 @@ Names sliding_counters(const Nest &nest, const Statement &statement) {
   return sliding;
 }
 
+// Whether a slanted bound on a window's counter is the array's end, as in y + u < height.
+bool is_padding_test(const Statement &statement, const Affine &constraint,
+                     const std::string &window, const std::vector<std::string> &counters) {
+  auto adds_up = [&](const std::string &counter) {
+    return counter != window &&
+           constraint.coefficient(counter) * constraint.coefficient(window) > 0;
+  };
+  auto is_constant_end = [&](const Affine &bound) {
+    return bound.terms().size() == 1 && bound.coefficient(window) < 0;
+  };
+  const std::vector<Affine> &bounds = statement.domain.constraints();
+  return std::any_of(counters.begin(), counters.end(), adds_up) ||
+         std::any_of(bounds.begin(), bounds.end(), is_constant_end);
+}
+
 // Whether the outermost loop goes over the same data again and again.
 bool counts_steps(const Nest &nest, const Statement &statement) {
   const std::string &counter = nest.loops[statement.loops.front()].counter;
@@ -58,7 +73,9 @@ void SizeGuess::read_roles(const Nest &nest, const Statement &statement) {
     bool is_time = *bounded == counters.front() && counts_steps(nest, statement);
     bool is_slanted = std::any_of(std::next(bounded), counters.rend(),
                                   [&](auto &counter) { return constraint.mentions(counter); });
-    bool is_filter = sliding.count(*bounded) && (!is_slanted || sliding.size() > 1);
+    bool is_filter = sliding.count(*bounded) &&
+                     (!is_slanted || (sliding.size() > 1 &&
+                                      !is_padding_test(statement, constraint, *bounded, counters)));
     is_filter |= is_slanted && bands.count(*bounded);
     Role role = is_filter ? sliding.size() + bands.size() > 1 ? Role::Window : Role::Filter
                 : is_time ? Role::Steps

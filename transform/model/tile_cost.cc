@@ -16,6 +16,7 @@ constexpr double scalar_division_cycles = 4;
 constexpr double loop_start_cycles = 6;
 constexpr double strips_start_cycles = 24; // with its tests for remainders
 constexpr double edge_cycles = 8;          // for one scalar or vector of a tile that is taken apart
+constexpr double straddle_cycles = 16;     // for a load that needs parts of stores still in flight
 constexpr double least_edge_price = 4;     // over that of the whole tile
 constexpr double partial_vector_price = 1.5;
 constexpr double instructions_in_flight = 100;
@@ -107,8 +108,8 @@ struct Work {
 
 class TileModel {
 public:
-  TileModel(const Presence &presence, const Machine &machine)
-      : presence_(presence), shape_(presence.shape()), machine_(machine),
+  TileModel(const Presence &presence, const Machine &machine, const Company &company)
+      : presence_(presence), shape_(presence.shape()), machine_(machine), company_(company),
         axes_(axes_of(presence, machine)) {
     for (const Axis &axis : axes_) {
       if (axis.lanes > 1) vector_ = &axis;
@@ -120,11 +121,15 @@ public:
   }
 
   TileCost cost() {
-    for (const ReferenceGroup &group : shape_.groups) add_references(group);
+    for (const ReferenceGroup &group : shape_.groups) {
+      add_references(group);
+      add_straddles(group);
+    }
     cost_.operands += *std::max_element(live_.begin(), live_.end());
     cost_.workspace = shape_.arithmetic.operations > 2 || !machine_.has_fma ? 2 : 0;
     cost_.counters = 2;
-    double spilled = std::max(0, cost_.float_registers() - machine_.float_registers);
+    double spilled =
+        std::max(0, cost_.float_registers() + company_.accumulators - machine_.float_registers);
     // Operands that do not fit are loaded again; an accumulator that spills ruins the tile.
     work_.add({turns(shape_.widest_bytes), 0, 0, 1}, std::min<double>(spilled, cost_.operands) * 2);
     if (cost_.accumulators > 0 && spilled > 0) work_.add({1, 1, 0, 2}, cost_.accumulators * 2);
@@ -134,14 +139,11 @@ public:
     double busy = busy_cycles(), length = trips * work_.instructions;
     // The core overlaps the chains of short loops.
     double waiting = chain_ * length / (length + instructions_in_flight);
-    double cycles = std::max(busy, waiting) + 0.1 * std::min(busy, waiting) + starting_cycles();
+    double cycles =
+        std::max(busy, waiting) + 0.1 * std::min(busy, waiting) + starting_cycles() + stalled_;
     double iterations = presence_.instances / (cost_.copies * lanes_), slanted = slanted_share();
-    double in_edge =
-        std::max((edge_cycles * (is_recurrence() ? 2 : 1) + shape_.arithmetic.operations) /
-                     std::max(1.0, 0.6 * lanes_),
-                 least_edge_price * cycles / (cost_.copies * lanes_));
     cost_.cycles = iterations * cycles * edge_factor(cycles) * (1 - slanted) +
-                   presence_.instances * slanted * in_edge;
+                   presence_.instances * slanted * slanted_cycles(cycles);
     cost_.accesses *= iterations;
     return cost_;
   }
@@ -149,6 +151,38 @@ public:
 private:
   double turns(double bytes) const {
     return lanes_ > 1 ? std::max(1.0, bytes * lanes_ / machine_.datapath_bytes) : 1;
+  }
+
+  // For one instance in a tile that is taken apart, where the whole tile takes `cycles`.
+  double slanted_cycles(double cycles) const {
+    const ReferenceGroup &target = shape_.groups.front();
+    bool is_scattered = vector_ && shift_of(target, *vector_) != 0 && !is_dense(target) &&
+                        target.kind == Array::Memory;
+    double lanes = std::max(1.0, is_scattered ? 2 : 0.6 * lanes_);
+    return std::max((edge_cycles * (is_recurrence() ? 2 : 1) + shape_.arithmetic.operations) /
+                        lanes,
+                    least_edge_price * cycles / (cost_.copies * lanes_));
+  }
+
+  bool is_dense(const ReferenceGroup &group) const {
+    return vector_ && std::abs(spacing_of(group, *vector_).value_or(0)) == group.bytes;
+  }
+
+  // A vector that was stored a moment ago cannot be read again a few lanes further on.
+  void add_straddles(const ReferenceGroup &group) {
+    if (!is_dense(group)) return;
+    auto is_shifted = [&](const ReferenceGroup::Member &member) {
+      return member.constants.back() != group.members.front().constants.back();
+    };
+    if (company_.stored.count(group.array) &&
+        std::any_of(group.members.begin(), group.members.end(), is_shifted))
+      stalled_ += straddle_cycles * (1 + 0.25 * cost_.copies);
+    if (!group.is_written || !group.members.front().is_read) return;
+    for (const Axis &axis : axes_) {
+      int64_t shift = std::abs(shift_of(group, axis));
+      if (&axis != vector_ && (&axis == inner_ || axis.copies > 1) && 0 < shift && shift < lanes_)
+        chain_ = std::max(chain_, 2.5 * straddle_cycles * axis.copies);
+    }
   }
 
   // Its edges then wait for what they have just stored.
@@ -362,6 +396,7 @@ private:
     double stay = stay_of(group);
     int64_t next = inner_ ? shift_of(group, *inner_) * inner_->copies * inner_->lanes : 0;
     bool is_register = group.kind == Array::Variable || (group.kind == Array::Private && stay > 1);
+    bool is_shared = company_.accumulators > 0 && company_.loaded.count(group.array);
     int rotating = 0;
     for (const auto &[place, use] : uses)
       rotating += use.is_loaded && next != 0 && uses.count(place + next);
@@ -375,7 +410,8 @@ private:
       if (stay > 1)
         (group.is_written ? cost_.accumulators : cost_.operands)++;
       else
-        for (int copy = rotates ? 0 : use.first; copy <= use.last; copy++) live_[copy]++;
+        for (int copy = rotates || is_shared ? 0 : use.first; copy <= use.last; copy++)
+          live_[copy]++;
       if (is_register) continue;
       if (use.is_loaded)
         add_access(rotates ? Work{0, 0, 0, 1} : access(group, *use.member, false), false, stay);
@@ -419,19 +455,20 @@ private:
   const Presence &presence_;
   const StatementShape &shape_;
   const Machine &machine_;
+  const Company &company_;
   std::vector<Axis> axes_;
   const Axis *vector_ = nullptr, *inner_ = nullptr;
   int lanes_ = 1;
   Work work_;
-  double chain_ = 0;
+  double chain_ = 0, stalled_ = 0;
   std::vector<int> live_; // operands in registers at each copy
   TileCost cost_;
 };
 
 } // namespace
 
-TileCost tile_cost(const Presence &presence, const Machine &machine) {
-  return TileModel(presence, machine).cost();
+TileCost tile_cost(const Presence &presence, const Machine &machine, const Company &company) {
+  return TileModel(presence, machine, company).cost();
 }
 
 } // namespace looptile

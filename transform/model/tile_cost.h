@@ -19,7 +19,14 @@ struct TileCost {
   int integer_registers() const { return pointers + counters; }
 };
 
+// The other statements in the same loop body.
+struct Company {
+  int accumulators = 0;
+  // The arrays that those before it read, and so hold in registers; and those that they write.
+  std::set<int> loaded = {}, stored = {};
+};
+
 // `presence` stands at a Run step.
-TileCost tile_cost(const Presence &presence, const Machine &machine);
+TileCost tile_cost(const Presence &presence, const Machine &machine, const Company &company = {});
 
 } // namespace looptile

@@ -48,6 +48,20 @@ Polyhedron interior_of(const Zone &zone) {
   return interior.given(zone.order.members().at(zone.heaviest()).parts.front());
 }
 
+// A border is thin, and stays as it is written unless it is as wide as ever along some other axis
+// of the outputs, such as the channels of a layer.
+Candidate plan_border(Zone border, const Polyhedron &interior) {
+  const Statement &statement = border.nest().statements[border.heaviest()];
+  Names uncut = border.nest().counter_set(statement);
+  for (const std::string &name : interior.symbols()) uncut.erase(name);
+  const std::vector<Affine> &subscripts = statement.target->access.subscripts;
+  auto is_uncut = [&](const Affine &subscript) { return mentions_any(subscript, uncut); };
+  border.is_blocked = true;
+  Candidates found;
+  if (std::any_of(subscripts.begin(), subscripts.end(), is_uncut)) found = search(border);
+  return found.empty() ? border.candidate(source_order(border)) : found.front();
+}
+
 } // namespace
 
 Bordered split_off_borders(const Zone &zone) {
@@ -64,7 +78,7 @@ Bordered split_off_borders(const Zone &zone) {
     for (const Affine &test : interior.constraints()) {
       auto [kept, border] = inside.split({test});
       if (kept.statements().empty() || border.statements().empty()) return {};
-      borders.push_back(border.candidate(source_order(border)));
+      borders.push_back(plan_border(border, interior));
       inside = std::move(kept);
     }
     Candidates found = search(inside);

@@ -129,12 +129,25 @@ private:
     return answer->second;
   }
 
+  bool is_summed(const Step &loop) const {
+    return !frame_.moves(frame_.statement().target, loop.axis);
+  }
+
+  // In a deep nest a whole axis may fit the cache at the guessed sizes, but a copy needs a bound.
+  int64_t bound_for_packing(const Kernel &kernel, const Step &step, int64_t unit) {
+    if (is_bounded(step.axis) || packable_reads(frame_, kernel).empty()) return 0;
+    return (static_cast<int64_t>(1.5 * extent_of(frame_, step.axis)) / unit + 1) * unit;
+  }
+
   // The sums are cut short, so that the outer strip's operands stay in L1, and the inner axis is
   // cut so that its operands stay in L2 while all the outer strips go by.
   void add_accumulating(const Kernel &kernel) {
     const Step &sum = kernel.inner.front(), &inner = kernel.tile.back();
     std::set<int64_t> depths{0};
-    if (arranger_.may_tile(sum.axis)) {
+    // Inside the loops of the other sums, this one runs in order.
+    auto is_sum = [&](const Step &loop) { return is_summed(loop); };
+    if (arranger_.may_tile(sum.axis) ||
+        std::any_of(kernel.outer.begin(), kernel.outer.end(), is_sum)) {
       auto one_tile = [&](int64_t size) {
         return kernel.outer + kernel.tile + Steps{Step::tile(sum.axis, size)};
       };
@@ -142,6 +155,7 @@ private:
       for (double share : zone_.is_main ? std::vector{0.6, 1.1, 2.1, 4.2} : std::vector{2.1})
         depths.insert(
             size_that_fits(zone_, one_tile, unit, extent_of(frame_, sum.axis), room(0, share)));
+      if (depths.size() == 1) depths.insert(bound_for_packing(kernel, sum, unit));
     }
     for (int64_t depth : depths) {
       Steps sum_tile = tile_unless_zero(sum.axis, depth);
@@ -156,6 +170,8 @@ private:
           int64_t width = size_that_fits(zone_, block, unit_of(inner), 1e6, room(1, share));
           if (static_cast<double>(width) < extent || !is_bounded(inner.axis)) widths.insert(width);
         }
+      if (widths.size() == 1 && arranger_.may_tile(inner.axis))
+        widths.insert(bound_for_packing(kernel, inner, unit_of(inner)));
       for (int64_t width : widths)
         add_blocks(kernel, tile_unless_zero(inner.axis, width), sum_tile);
     }
@@ -196,7 +212,8 @@ private:
     }
     Steps outside, between;
     for (size_t loop = 0; loop < kernel.outer.size(); loop++)
-      (is_outside[loop] ? outside : between).push_back(kernel.outer[loop]);
+      (is_outside[loop] || is_summed(kernel.outer[loop]) ? outside : between)
+          .push_back(kernel.outer[loop]);
 
     // Panels must be cut before their strip begins.
     Steps packed_tile =

@@ -106,23 +106,48 @@ bool Arranger::needs(int statement, unsigned entered, size_t axis) const {
                             zone.nest().counter_set(zone.nest().statements[statement]));
 }
 
-bool Arranger::finish(const State &state, std::vector<Step> &sequence) {
-  for (const Direction &direction : state.directions) {
-    if (direction.reorderable || direction.source != direction.sink ||
-        direction.kind == Dependence::Anti)
-      continue;
-    bool is_same_copy = true, crosses_lanes = false;
+bool Arranger::fits_tile(const State &state) {
+  auto crosses_lanes = [&](const Direction &direction) {
+    if (direction.reorderable || direction.kind == Dependence::Anti) return false;
+    bool is_same_copy = true, crosses = false;
     for (size_t axis = 0; axis < direction.signs.size(); axis++) {
       if ((state.unrolled >> axis & 1U) != 0)
         is_same_copy &= (direction.signs[axis] & Direction::Level) != 0;
       if ((state.vector >> axis & 1U) != 0)
-        crosses_lanes = (direction.signs[axis] & Direction::Forward) != 0;
+        crosses = (direction.signs[axis] & Direction::Forward) != 0;
     }
-    if (is_same_copy && crosses_lanes) return false;
-  }
+    return is_same_copy && crosses;
+  };
+  return state.statements.size() == 1 &&
+         std::none_of(state.directions.begin(), state.directions.end(), crosses_lanes);
+}
+
+// The rows of the tile become loops again, or else its lanes do.
+bool Arranger::take_apart(State state, std::vector<Step> &sequence) const {
+  unsigned &released = state.unrolled != 0 ? state.unrolled : state.vector;
+  std::vector<Step> loops;
+  for (size_t axis = 0; axis < frame_.axes.size(); axis++)
+    if ((released >> axis & 1U) != 0) loops.push_back(Step::loop(frame_.axes[axis]));
+  state.entered &= ~released;
+  released = 0;
+  return !loops.empty() && arrange(loops.begin(), loops.end(), state, sequence);
+}
+
+bool Arranger::finish(const State &state, std::vector<Step> &sequence) const {
+  // Such as the search for the best of the sums that the tile has made.
+  auto is_light = [&](const std::set<int> &component) {
+    const std::map<int, Presence> &all = frame_.zone.site.statements();
+    return std::all_of(component.begin(), component.end(), [&](int statement) {
+      return all.count(statement) &&
+             8 * all.at(statement).instances < all.at(frame_.main).instances;
+    });
+  };
   for (const std::set<int> &component : components_of(state.statements, state.directions)) {
-    if (component.size() > 1) return false;
-    sequence.push_back(Step::run(*component.begin()));
+    State part = state.only(component);
+    if (fits_tile(part))
+      sequence.push_back(Step::run(*component.begin()));
+    else if (!is_light(component) || !take_apart(std::move(part), sequence))
+      return false;
   }
   return true;
 }

@@ -54,7 +54,9 @@ private:
   bool needs(int statement, unsigned entered, size_t axis) const;
   bool arrange(Steps step, Steps end, const State &state, std::vector<Step> &sequence) const;
   bool enter(Steps step, Steps end, State state, std::vector<Step> &sequence) const;
-  static bool finish(const State &state, std::vector<Step> &sequence);
+  static bool fits_tile(const State &state);
+  bool take_apart(State state, std::vector<Step> &sequence) const;
+  bool finish(const State &state, std::vector<Step> &sequence) const;
 
   const Frame &frame_;
   Directions directions_;

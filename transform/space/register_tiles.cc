@@ -1,5 +1,6 @@
 #include "transform/space/register_tiles.h"
 
+#include "transform/lower/pack.h"
 #include "transform/lower/tile/memory.h"
 
 #include <algorithm>
@@ -34,6 +35,9 @@ public:
       if (8 * presence.instances >= frame.zone.site.statements().at(frame.main).instances)
         widest = std::max(widest, presence.shape().widest_bytes);
       may_be_vector &= presence.shape().may_be_vector;
+      const Statement &other = frame.zone.nest().statements[entry.first];
+      sum_count_ += entry.first != frame.main && other.loops == frame.statement().loops &&
+                    other.target != target_ && presence.shape().groups.front().members[0].is_read;
     }
     lanes_ = may_be_vector ? std::max(1, space_.machine().vector_bytes / widest) : 1;
   }
@@ -101,15 +105,21 @@ private:
     auto is_output = [&](const std::string &axis) {
       return std::count(outputs_.begin(), outputs_.end(), axis) != 0;
     };
-    if (!sums_.empty() && is_output(along) && (!across || is_output(*across)))
-      add_accumulating(along, lanes, across);
+    if (!sums_.empty() && is_output(along) && (!across || is_output(*across))) {
+      add_accumulating(along, lanes, across, 0);
+      // Only the outermost sum of a tile can be cut short, so short sums around a long one may stay
+      // outside.
+      if (across && sums_.size() > 1 && is_short(sums_.front()) && !is_short(sums_.back()))
+        add_accumulating(along, lanes, across, sums_.size() - 1);
+      if (!across && lanes > 1 && transposes(along, sums_.back())) add_turning(along, lanes);
+    }
 
     std::vector<Kernel> family;
     int64_t line = space_.machine().caches.front().line / target_->type.bytes();
     bool turns = across && lanes > 1 && transposes(along, *across);
     std::vector<int64_t> all_rows =
         !across ? std::vector<int64_t>{1} : std::vector<int64_t>{2, 4, 8};
-    if (turns && line > 8) all_rows.push_back(line);
+    if (turns && line > 8) all_rows.push_back(std::min<int64_t>(line, transposed_row_bytes));
     for (int64_t rows : all_rows)
       for (int64_t vectors : {1, 2, 4})
         if (rows * vectors <= 16 && (lanes > 1 || vectors == 1 || !across))
@@ -118,25 +128,37 @@ private:
     add_family(family);
   }
 
-  void add_accumulating(const std::string &along, int lanes, const Axis &across) {
-    std::vector<Kernel> family, turned;
+  bool is_short(const std::string &axis) const { return extent_of(frame_, axis) <= 16; }
+
+  // The first `outer_sums` run around the tile, and the others inside it.
+  void add_accumulating(const std::string &along, int lanes, const Axis &across,
+                        size_t outer_sums) {
+    auto first_inner = sums_.begin() + static_cast<int>(outer_sums);
+    std::vector<std::string> outer(sums_.begin(), first_inner), inner(first_inner, sums_.end());
+    outer.insert(outer.end(), outputs_.begin(), outputs_.end());
+    std::vector<Kernel> family;
     int registers = space_.machine().float_registers;
-    for (int64_t vectors : {1, 2, 3, 4, 6, 8, 12}) {
-      // The inequality: vectors * rows accumulators, one operand for each vector, and one or two
-      // more.
-      int64_t room = registers - vectors - (space_.machine().has_fma ? 1 : 2);
-      int64_t most = across ? std::min<int64_t>(room / vectors, most_unrolled_rows) : 1;
-      std::set<int64_t> all_rows{most};
-      for (int64_t rows : {4, 6, 8})
-        if (rows < most && 2 * rows * vectors >= room) all_rows.insert(rows);
-      for (int64_t rows : all_rows) {
-        if (across ? rows < 2 : 2 * vectors > registers) continue;
-        family.push_back(kernel(loops(outputs_, along, across), along, vectors, lanes, across, rows,
-                                loops(sums_, {}, {})));
+    for (int64_t sums : std::set<int64_t>{1, sum_count_})
+      for (int64_t vectors : {1, 2, 3, 4, 6, 8, 12}) {
+        // The inequality: for each sum, vectors * rows accumulators and one operand for each
+        // vector; and one or two more.
+        int64_t room = (registers - (space_.machine().has_fma ? 1 : 2)) / sums - vectors;
+        int64_t most = across ? std::min<int64_t>(room / vectors, most_unrolled_rows) : 1;
+        std::set<int64_t> all_rows{most};
+        for (int64_t rows : {4, 6, 8})
+          if (rows < most && 2 * rows * vectors >= room) all_rows.insert(rows);
+        for (int64_t rows : all_rows) {
+          if (across ? rows < 2 : 2 * vectors > registers) continue;
+          family.push_back(kernel(loops(outer, along, across), along, vectors, lanes, across, rows,
+                                  loops(inner, {}, {})));
+        }
       }
-    }
     add_family(family);
-    if (across || lanes == 1 || !transposes(along, sums_.back())) return;
+  }
+
+  // Sums along the rows that the lanes cross, a few columns at a time.
+  void add_turning(const std::string &along, int lanes) {
+    std::vector<Kernel> turned;
     int64_t columns = transposed_row_bytes / std::min(target_->type.bytes(), narrowest_read());
     for (int narrower : {lanes, lanes / 2})
       for (int64_t vectors : {1, 2})
@@ -223,8 +245,24 @@ private:
   Expr target_;
   std::vector<std::string> outputs_, sums_;
   int lanes_ = 1;
+  int64_t sum_count_ = 1; // of the statements that accumulate in the innermost loop
   std::vector<std::vector<Ranked>> families_;
 };
+
+// Whether several values of the axes give one subscript, so that a copy would hold it many times.
+bool has_windows(const Frame &frame, const Expr &read) {
+  for (const Affine &subscript : frame.subscripts(read)) {
+    std::multimap<int64_t, std::string> by_step;
+    for (const std::string &axis : frame.axes)
+      if (subscript.mentions(axis)) by_step.emplace(std::abs(subscript.coefficient(axis)), axis);
+    double reach = 0;
+    for (const auto &[step, axis] : by_step) {
+      if (reach >= static_cast<double>(step)) return true;
+      reach += static_cast<double>(step) * (extent_of(frame, axis) - 1);
+    }
+  }
+  return false;
+}
 
 } // namespace
 
@@ -253,7 +291,9 @@ std::vector<std::pair<Expr, Step>> packable_reads(const Frame &frame, const Kern
   const Step *vector = kernel.vector_step();
   for (const Expr &read : cells_of(frame.statement().value)) {
     auto moves = [&](const Step &step) { return frame.moves(read, step.axis); };
-    std::vector<Affine> subscripts = frame.subscripts(read);
+    Names counters = frame.zone.nest().counter_set(frame.statement());
+    std::vector<Affine> subscripts = indexing_of(read, counters).keys;
+    for (Affine &subscript : subscripts) subscript = subscript.substituted(frame.counters);
     auto is_simple = [&](const Affine &subscript) {
       auto mentioned = [&](const std::string &axis) { return subscript.mentions(axis); };
       return std::count_if(frame.axes.begin(), frame.axes.end(), mentioned) <= 1;
@@ -261,7 +301,7 @@ std::vector<std::pair<Expr, Step>> packable_reads(const Frame &frame, const Kern
     std::vector<Step> around = kernel.outer;
     around.insert(around.end(), kernel.tile.begin(), kernel.tile.end());
     if (!is_true(read[0]) || is_gathered(read) ||
-        !std::all_of(subscripts.begin(), subscripts.end(), is_simple) ||
+        !std::all_of(subscripts.begin(), subscripts.end(), is_simple) || has_windows(frame, read) ||
         std::all_of(around.begin(), around.end(), moves) ||
         std::none_of(kernel.tile.begin(), kernel.tile.end(), moves) ||
         std::none_of(kernel.inner.begin(), kernel.inner.end(), moves))

@@ -233,11 +233,21 @@ private:
     return (a.domain & b.domain.substituted(as_first)).is_empty();
   }
 
+  // A long statement gains little from another's loads, and a joint loop has many copies of it in
+  // its edges. Strips still fuse it.
+  bool is_long(const std::set<int> &statements) const {
+    constexpr double most_operations = 16;
+    return std::any_of(statements.begin(), statements.end(), [&](int statement) {
+      return zone_.site.statements().at(statement).shape().arithmetic.operations > most_operations;
+    });
+  }
+
   bool join_last(bool is_one_loop) {
     Cluster &first = clusters_[clusters_.size() - 2], &second = clusters_.back();
     if (is_one_loop != share_body(first.statements, second.statements) ||
         are_cases(first.statements, second.statements) ||
-        (!is_one_loop && !share_data(first.statements, second.statements)))
+        (!is_one_loop && (!share_data(first.statements, second.statements) ||
+                          is_long(first.statements) || is_long(second.statements))))
       return false;
     Cluster joint{first.statements, {}};
     joint.statements.insert(second.statements.begin(), second.statements.end());
