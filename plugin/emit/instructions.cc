@@ -106,7 +106,8 @@ private:
   }
 
   void prefetch(const Instruction &instruction) {
-    out_.call(builtin_decl_explicit(BUILT_IN_PREFETCH), {scalar(instruction.pointer)});
+    Trees address{scalar(instruction.pointer)};
+    out_.call(built_in(BUILT_IN_PREFETCH, "__builtin_prefetch", void_type_node, address), address);
   }
 
   // The variables that exist before `compound` and change inside it, each in its widest parts. The

@@ -103,6 +103,18 @@ tree errno_reference(Builder &out) {
   return result;
 }
 
+tree built_in(built_in_function function, const char *name, tree result, const Trees &arguments) {
+  if (tree known = builtin_decl_explicit(function)) return known;
+  Trees types;
+  for (tree argument : arguments) types.push_back(TREE_TYPE(argument));
+  tree declared = build_fn_decl(
+      name, build_function_type_array(result, static_cast<int>(types.size()), types.data()));
+  set_decl_built_in_function(declared, BUILT_IN_NORMAL, function);
+  DECL_IS_NOVOPS(declared) = 1;
+  set_builtin_decl(function, declared, false);
+  return declared;
+}
+
 bool can_use_heap() {
 #if defined(OPTION_GLIBC) && defined(OPTION_MUSL)
   return (OPTION_GLIBC || OPTION_MUSL) && builtin_decl_explicit(BUILT_IN_MALLOC) &&

@@ -5,6 +5,9 @@
 
 namespace looptile {
 
+// GCC's declaration of the function, made here where the front end has none, as Fortran's may not.
+tree built_in(built_in_function function, const char *name, tree result, const Trees &arguments);
+
 // Whether errno's place is known on this target, so that the heap can be used unnoticed.
 bool can_use_heap();
 // Room for a 64-byte aligned buffer of `bytes`, an index_type value; null without memory.
