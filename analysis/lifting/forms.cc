@@ -30,6 +30,13 @@ Polynomial product(const Polynomial &a, const Polynomial &b) {
   return a * b;
 }
 
+// The same value in wrapping arithmetic. With 32-bit addresses, p[i - 1] is at (i + 0x1fffffff)
+// * 8.
+Polynomial nearest_zero(const Polynomial &value, Type type) {
+  if (type.bits >= 64) return value;
+  return value - value.constant() + sign_extended(constant(type, value.constant()));
+}
+
 // Like n, 2*n+1 or n-1, and unlike m-n.
 bool grows_with_sizes(const Polynomial &value) {
   return std::all_of(value.terms().begin(), value.terms().end(),
@@ -92,7 +99,8 @@ Form Evaluator::find_form(const Expr &source) {
   case Op::Mul: {
     Polynomial a = operand(0), b = operand(1);
     if (source->op == Op::Sub) return {attempt_.with_equal_rows(a - b), never_wraps};
-    return {source->op == Op::Mul ? product(a, b) : a + b, never_wraps};
+    if (source->op != Op::Mul) return {a + b, never_wraps};
+    return {never_wraps ? product(a, b) : nearest_zero(product(a, b), source->type), never_wraps};
   }
   case Op::ShiftLeft:
   case Op::ShiftRight: {

@@ -48,12 +48,12 @@ std::optional<std::string> sampling_stride(const std::vector<OffsetUse> &uses) {
     for (const std::string &counter : use.counters) steps.insert(use.bytes.factor_of(counter));
     steps.erase(0);
     for (const std::string &name : use.bytes.symbols()) {
-      auto is_scaled = [&](const Polynomial &step) {
-        return step.factor_of(name).is_zero() && steps.count(step * Polynomial::symbol(name)) != 0;
-      };
-      if (std::count_if(steps.begin(), steps.end(), is_scaled) > 1 &&
-          !symbols_of_domains(uses).count(name))
-        return name;
+      // With a constant s, the width scales two steps as well, but those run the same way.
+      std::set<Names> scaled;
+      for (const Polynomial &step : steps)
+        if (step.factor_of(name).is_zero() && steps.count(step * Polynomial::symbol(name)) != 0)
+          scaled.insert(step.symbols());
+      if (scaled.size() > 1 && !symbols_of_domains(uses).count(name)) return name;
     }
   }
   return std::nullopt;

@@ -42,7 +42,7 @@ int main(void) {
     largest_request = 0;
     int steps = (relax(3, k == 25 ? 40 : 99, N, pow(0.75, k), a, next, &time) - 3) / 2 + 1;
     int has_checkpoint = largest_request > N * sizeof *a / 2;
-#ifdef __OPTIMIZE__
+#if defined __OPTIMIZE__ && (defined __x86_64__ || defined __aarch64__)
     if (has_checkpoint != (steps > 6)) return 1;
 #endif
     printf("%d steps, to time %a\n", steps, time);

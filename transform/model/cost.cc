@@ -7,6 +7,8 @@ namespace looptile {
 namespace {
 
 constexpr double row_copy_cycles = 12;
+// A large buffer comes fresh from the system, with a fault for each page.
+constexpr double reused_heap_bytes = 1 << 20, fresh_byte_cycles = 0.7;
 constexpr double usual_operations = 4; // a longer statement counts as several in the size of code
 
 double hindrance_of(double streams) {
@@ -17,7 +19,8 @@ double hindrance_of(double streams) {
 struct Weighed {
   Cost cost;
   Footprint footprint;
-  double hindrance = 1; // how much slower its loops fetch than one stream does
+  double hindrance = 1;    // how much slower its loops fetch than one stream does
+  double buffer_bytes = 0; // of the Private values that wait for a later loop
 };
 
 std::vector<Profile> profiles_of(const std::vector<StatementShape> &shapes, const Sizes &sizes,
@@ -69,7 +72,7 @@ public:
       cost.misses[level] += kept * (once.misses[level] - cost.misses[level]);
       cost.fill_cycles[level] += kept * (once.fill_cycles[level] - cost.fill_cycles[level]);
     }
-    return {cost, footprint, inside.hindrance};
+    return {cost, footprint, inside.hindrance, inside.buffer_bytes};
   }
 
 private:
@@ -100,29 +103,24 @@ private:
     cost.fill_cycles[level] += runs * footprint.effort / cache.fill_bytes_per_cycle;
   }
 
-  // For each child of a Sequence.
-  std::vector<Company> companies_in(const Step &sequence, const Site &site) const {
-    std::vector<Company> companies(sequence.children.size());
-    std::map<size_t, const Presence *> runs;
-    for (size_t child = 0; child < companies.size(); child++)
-      if (const Step &run = sequence.children[child];
-          run.kind == Step::Run && site.statements().count(run.statement))
-        runs[child] = &site.statements().at(run.statement);
-    if (runs.size() < 2) return companies;
-    std::map<Expr, int> accumulators; // by target
-    for (const auto &[child, presence] : runs)
-      if (const auto &target = presence->shape().groups.front().members.front(); target.is_read)
-        accumulators[target.cell] = tile_cost(*presence, machine_).accumulators;
-    Company before;
-    for (const auto &[child, presence] : runs) {
-      const ReferenceGroup &target = presence->shape().groups.front();
-      companies[child] = before;
-      for (const auto &[cell, count] : accumulators)
-        if (cell != target.members.front().cell) companies[child].accumulators += count;
-      for (const ReferenceGroup &group : presence->shape().groups)
-        (group.is_written ? before.stored : before.loaded).insert(group.array);
-    }
-    return companies;
+  // Of the Private arrays that several children of a Sequence use.
+  double waiting_bytes(const Step &sequence, const Site &site) const {
+    std::map<int, std::pair<const Step *, double>> first_use; // by array, with its bytes
+    std::map<int, double> waiting;
+    for (const Step &child : sequence.children)
+      for (int statement : statements_of(child)) {
+        auto presence = site.statements().find(statement);
+        if (presence == site.statements().end()) continue;
+        for (const ReferenceGroup &group : presence->second.shape().groups) {
+          if (group.kind != Array::Private) continue;
+          double bytes = footprint_of(presence->second, group, machine_).bytes;
+          auto [user, first] = first_use.try_emplace(group.array, &child, bytes).first->second;
+          if (user != &child) waiting[group.array] = std::min(first, bytes);
+        }
+      }
+    double total = 0;
+    for (const auto &entry : waiting) total += entry.second;
+    return total;
   }
 
   // Its footprint is that of the only child, if there is one.
@@ -134,13 +132,15 @@ private:
       double length = std::max(1.0, presence.shape().arithmetic.operations / usual_operations);
       all.cost = {tile.cycles, tile.accesses, {}, {}, tile.copies * length};
     } else if (step.kind == Step::Sequence) {
-      std::vector<Company> companies = companies_in(step, site);
+      std::vector<Company> companies = companies_in(step, site, machine_);
       for (size_t number = 0; number < companies.size(); number++) {
         const Step &child = step.children[number];
         Weighed part = weigh(child, site.only(statements_of(child)), companies[number]);
         all.cost += part.cost;
         all.hindrance = std::max(all.hindrance, part.hindrance);
+        all.buffer_bytes = std::max(all.buffer_bytes, part.buffer_bytes);
       }
+      all.buffer_bytes = std::max(all.buffer_bytes, waiting_bytes(step, site));
     } else if (step.kind == Step::Split) {
       auto [first, second] = site.split(step.condition);
       all.cost = weigh(step.children[0], first.only(statements_of(step.children[0]))).cost;
@@ -220,7 +220,9 @@ std::vector<StatementShape> shapes_of(const Nest &nest, const Machine &machine) 
 }
 
 Cost cost_of(const Step &step, const Site &site, const Machine &machine) {
-  return Weigher(machine).weigh(step, site.only(statements_of(step))).cost;
+  Weighed all = Weigher(machine).weigh(step, site.only(statements_of(step)));
+  all.cost.core_cycles += fresh_byte_cycles * std::max(0.0, all.buffer_bytes - reused_heap_bytes);
+  return all.cost;
 }
 
 } // namespace looptile

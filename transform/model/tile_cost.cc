@@ -395,7 +395,9 @@ private:
 
     double stay = stay_of(group);
     int64_t next = inner_ ? shift_of(group, *inner_) * inner_->copies * inner_->lanes : 0;
-    bool is_register = group.kind == Array::Variable || (group.kind == Array::Private && stay > 1);
+    bool is_register = group.kind == Array::Variable ||
+                       (group.kind == Array::Private && stay > 1) ||
+                       company_.passed.count(group.array);
     bool is_shared = company_.accumulators > 0 && company_.loaded.count(group.array);
     int rotating = 0;
     for (const auto &[place, use] : uses)
@@ -460,7 +462,7 @@ private:
   const Axis *vector_ = nullptr, *inner_ = nullptr;
   int lanes_ = 1;
   Work work_;
-  double chain_ = 0, stalled_ = 0;
+  double chain_ = company_.chain, stalled_ = 0;
   std::vector<int> live_; // operands in registers at each copy
   TileCost cost_;
 };

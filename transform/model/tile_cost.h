@@ -2,8 +2,7 @@
 // the longest chain of results, whichever is slower. It also gives the register inequality.
 #pragma once
 
-#include "analysis/machine.h"
-#include "transform/model/site.h"
+#include "transform/model/company.h"
 
 namespace looptile {
 
@@ -17,13 +16,6 @@ struct TileCost {
 
   int float_registers() const { return accumulators + operands + workspace; }
   int integer_registers() const { return pointers + counters; }
-};
-
-// The other statements in the same loop body.
-struct Company {
-  int accumulators = 0;
-  // The arrays that those before it read, and so hold in registers; and those that they write.
-  std::set<int> loaded = {}, stored = {};
 };
 
 // `presence` stands at a Run step.

@@ -59,8 +59,8 @@ const std::vector<std::pair<std::string, Rewrite>> &named_rewrites() {
 
 Nest normalise(Nest nest) {
   settle(nest, {move_exit_test, simplify_maxval});
-  settle(nest, {prune, fold_tables, merge_updates, substitute_forward, map_accumulators, privatise,
-                unblock, reroll});
+  settle(nest, {prune, fold_tables, merge_updates, delay_overwrites, substitute_forward,
+                map_accumulators, privatise, unblock, reroll});
   simplify_arithmetic(nest);
   drop_unused(nest);
   return nest;

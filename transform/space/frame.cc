@@ -49,7 +49,8 @@ public:
         return is_new(number, Affine::symbol(c), found);
       });
       std::optional<Affine> form =
-          counter != spare.end() ? Affine::symbol(*counter) : loop_end(number, axis, found);
+          counter != spare.end() ? Affine::symbol(*counter) : pivot_of(number, axis);
+      if (!form) form = loop_end(number, axis, found);
       if (!form) return false;
       found[axis] = *form;
     }
@@ -101,6 +102,21 @@ private:
       // A statement on a boundary stands where it writes.
       if (cell == statement.target || is_new(number, form, found)) found[known->second.axis] = form;
     }
+  }
+
+  // A statement that saves a cell before the main one overwrites it stands at that cell.
+  std::optional<Affine> pivot_of(int number, const std::string &axis) const {
+    for (const Dependence &dependence : zone_.order.open()) {
+      if (dependence.kind != Dependence::Anti || dependence.source != number ||
+          dependence.sink != main_ || dependence.level < nest_.statements[number].loops.size())
+        continue;
+      const std::vector<Affine> &saved = dependence.source_cell->access.subscripts;
+      for (size_t d = 0; d < saved.size(); d++)
+        if (dependence.sink_cell->access.subscripts[d] == Affine::symbol(axis) &&
+            has_counters(number, saved[d]))
+          return saved[d];
+    }
+    return std::nullopt;
   }
 
   // At the start of the loop if it feeds a heavier statement of the same iteration, else at the

@@ -7,7 +7,8 @@
 namespace looptile {
 namespace {
 
-// `sign` times the output axis is at least `gap` beyond the sum's in every instance.
+// `sign` times the output axis is at least `gap` beyond the sum's in every instance. The sign is 0
+// where the outputs lie on both sides of a pivot, as when elimination updates whole rows.
 struct Recurrence {
   std::string output, sum;
   int64_t sign, gap;
@@ -36,14 +37,16 @@ std::vector<Recurrence> recurrences_of(const Frame &frame, const Arranger &arran
   const Expr &target = frame.statement().target;
   auto sum = std::find_if(frame.axes.begin(), frame.axes.end(),
                           [&](auto &a) { return !frame.moves(target, a); });
-  std::vector<Recurrence> found;
+  std::vector<Recurrence> found, pivoted;
   if (sum == frame.axes.end() || !arranger.may_tile(*sum)) return found;
   for (const std::string &output : frame.axes) {
     auto points = [&](Direction::Sign sign) {
       return may_point(arranger.directions(), arranger.index_of(output), sign);
     };
-    if (!frame.moves(target, output) || points(Direction::Forward) == points(Direction::Backward))
-      continue;
+    if (!frame.moves(target, output)) continue;
+    if (points(Direction::Forward) && points(Direction::Backward))
+      pivoted.push_back({output, *sum, 0, 0});
+    if (points(Direction::Forward) == points(Direction::Backward)) continue;
     int64_t sign = points(Direction::Forward) ? 1 : -1;
     if (auto gap = gap_of(frame, output, sign, *sum)) found.push_back({output, *sum, sign, *gap});
   }
@@ -54,6 +57,7 @@ std::vector<Recurrence> recurrences_of(const Frame &frame, const Arranger &arran
                                             order.coordinate(frame.main, a.output) * a.sign);
   };
   if (found.size() == 2 && is_at_most(found[1], found[0])) std::swap(found[0], found[1]);
+  if (found.size() == 1 && pivoted.size() == 1) found.push_back(pivoted.front());
   return found;
 }
 
@@ -86,6 +90,12 @@ Candidates split_beyond_tile(const Zone &zone, const std::vector<Recurrence> &re
   auto rest = [&](const Zone &branch) { return split_beyond_tile(branch, recurrences, next + 1); };
   const Recurrence &r = recurrences[next];
   if (!waits_along(zone, r)) return rest(zone);
+  if (r.sign == 0) {
+    Polyhedron panel;
+    panel.add_between(axis(low_end(r.sum)), axis(r.output), axis(high_end(r.sum)));
+    Candidates found = unless_illegal([&] { return split(zone, panel, rest); });
+    return found.empty() ? rest(zone) : found;
+  }
   return split(
       zone, {axis(high_end(r.sum)) - axis(r.output) * r.sign + (r.gap == 0 ? 0 : r.gap - 1)}, rest);
 }

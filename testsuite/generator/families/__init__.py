@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 from ..builder import Builder
 from ..model import Kernel, Statement
-from . import affine, algebra, sequences, stencils
+from . import affine, algebra, companions, sequences, stencils
 
 Family = Callable[[Builder], list[Statement]]
 WEIGHTS: dict[Family, int] = {
@@ -13,6 +13,7 @@ WEIGHTS: dict[Family, int] = {
     algebra.table: 2, stencils.jacobi: 3, stencils.in_place: 2, stencils.fields: 2,
     stencils.periodic: 2, stencils.converging: 2, sequences.sequence: 4,
     sequences.private_arrays: 1, affine.affine: 7,
+    companions.interleaved: 2, companions.nearest: 2, companions.states: 2,
 }
 FAMILIES = {family.__name__: family for family in WEIGHTS}
 

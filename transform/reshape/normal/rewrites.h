@@ -29,6 +29,10 @@ bool fold_tables(Nest &nest);
 // work hardly grows.
 bool substitute_forward(Nest &nest);
 
+//   old = d[j];  if (x < old) d[j] = x;  if (x < old) via[j] = k;    =>    via[j] first, then d[j]
+// So that `old` can be substituted. Where neither statement touches the cell that the other writes.
+bool delay_overwrites(Nest &nest);
+
 //   c[i] += x;  c[i] += y;    =>    c[i] = (c[i] + x) + y;
 // Where both run on the same domain, in one loop body, and nothing between them interferes.
 bool merge_updates(Nest &nest);
