@@ -77,6 +77,13 @@ struct Statement {
   std::vector<Expr> cells() const;
 };
 
+// What the statements take for granted about data that the nest only reads. The guard tests it.
+struct Premise {
+  Expr test; // over Cells that the original reads at each of the points
+  std::vector<std::string> counters = {};
+  Polyhedron points = {};
+};
+
 // A value that the code after the nest needs.
 struct Output {
   std::string name;
@@ -118,6 +125,7 @@ struct Nest {
   std::vector<Statement> statements;
   std::vector<Output> outputs;
   std::optional<EarlyExit> early_exit;
+  std::vector<Premise> premises;
 
   std::vector<std::string> counters(const Statement &statement) const;
   Names counter_set(const Statement &statement) const;

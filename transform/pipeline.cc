@@ -7,6 +7,7 @@
 #include "transform/plan/summary.h"
 #include "transform/print_c.h"
 #include "transform/reshape/reshape.h"
+#include "transform/reshape/zero_tests.h"
 
 #include <algorithm>
 
@@ -156,7 +157,7 @@ Outcome optimise(const Nest &nest, const Request &request) {
   try {
     WorkBudget budget("the search", search_budget);
 
-    Nest lifted = assuming_work(nest);
+    Nest lifted = assuming_work(assuming_no_zeros(nest));
     // A nest that no guard or rollback can protect is refused before any search.
     CodeBuilder unused;
     require_no_overlap(lifted, unused);

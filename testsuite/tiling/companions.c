@@ -73,6 +73,22 @@ KERNEL void from_the_pivot(int n, double a[n][n], double *b) {
     }
 }
 
+KERNEL void skips_zeros(int n, double c[n][n], double a[n][n], double b[n][n]) {
+  for (int i = 0; i < n; i++) /* { dg-transformed "packing" } */
+    for (int k = 0; k < n; k++) {
+      if (a[i][k] == 0) continue;
+      for (int j = 0; j < n; j++) c[i][j] += a[i][k] * b[k][j];
+    }
+}
+
+/* GCC's code is faster whenever the test often fails. */
+KERNEL void skips_small_ones(int n, double c[n][n], double a[n][n], double b[n][n]) {
+  for (int i = 0; i < n; i++) /* { dg-unchanged } */
+    for (int k = 0; k < n; k++)
+      if (a[i][k] > 0.5)
+        for (int j = 0; j < n; j++) c[i][j] += a[i][k] * b[k][j];
+}
+
 int main(void) {
   for (int n = 3; n < 300; n = n * 4 + 1) {
     int size = 3 * (n + 2) * n, *d = ints(n * n, 99), *via = ints(n * n, 9);
@@ -92,5 +108,13 @@ int main(void) {
     digest_doubles(a, size);
     digest_doubles(b, size);
     digest_doubles(c, size);
+    skips_small_ones(n, (void *)c, (void *)a, (void *)b);
+    fill_doubles(a, size);
+    for (int zeros = 0; zeros < 2; zeros++) {
+      skips_zeros(n, (void *)c, (void *)a, (void *)b);
+      digest_doubles(c, size);
+      a[n * n - 1] = 0;
+      b[n * n - 1] = 1.0 / 0.0; /* which a zero must not meet */
+    }
   }
 }

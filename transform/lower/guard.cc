@@ -3,6 +3,7 @@
 #include "analysis/every.h"
 #include "transform/lower/guard/gather.h"
 #include "transform/lower/guard/rows.h"
+#include "transform/lower/guard/scan.h"
 
 #include <algorithm>
 
@@ -157,6 +158,12 @@ void lower_entry(const Nest &nest, CodeBuilder &code) {
 }
 
 void require_no_overlap(const Nest &nest, CodeBuilder &code) { OverlapGuard(nest, code).run(); }
+
+void require_premises(const Nest &nest, CodeBuilder &code) {
+  for (const Premise &premise : nest.premises)
+    for_each_value(nest, {premise.counters, premise.points, premise.test}, code,
+                   [&](const Expr &holds) { code.require(holds, describe(nest, premise.test)); });
+}
 
 Expr footprint_bytes(const Nest &nest, CodeBuilder &code) {
   auto capped = [](const Expr &count) {

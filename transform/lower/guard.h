@@ -19,6 +19,9 @@ void lower_entry(const Nest &nest, CodeBuilder &code);
 // no test is both safe and cheap.
 void require_no_overlap(const Nest &nest, CodeBuilder &code);
 
+// After require_no_overlap, which shows that the nest leaves their data alone.
+void require_premises(const Nest &nest, CodeBuilder &code);
+
 // About how many bytes of the user's memory the nest touches. It never overflows.
 Expr footprint_bytes(const Nest &nest, CodeBuilder &code);
 

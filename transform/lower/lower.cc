@@ -70,6 +70,7 @@ Code lower(const Nest &lifted, const Nest &nest, const Plan &plan, const Machine
     for (const Expr &condition : suits) any = either(any, condition);
     code.require(any, "the sizes are worth the trouble");
     require_no_overlap(lifted, code);
+    require_premises(lifted, code);
 
     Variables variables;
     for (size_t array = 0; array < nest.arrays.size(); array++)

@@ -126,10 +126,12 @@ StatementShape::StatementShape(const Nest &nest, const Statement &statement, boo
         ReferenceGroup::Member{cell, reference_text(nest, cell), constants});
   };
   member_for(statement.target).is_written = true;
+  member_for(statement.target).is_sure = !is_masked;
   groups.front().is_written = true;
   for (const Expr &read : statement.reads()) {
     ReferenceGroup::Member &member = member_for(read);
     member.is_read = true;
+    member.is_sure |= is_true(read[0]);
     Statement folded{
         {}, {}, statement.target, packed_value(statement.value, read, nest.counter_set(statement))};
     member.foldable = is_masked ? 0 : count_arithmetic(folded, fuses).operations;

@@ -33,8 +33,9 @@ struct ReferenceGroup {
     std::string text; // as a Pack step names it
     std::vector<int64_t> constants;
     bool is_read = false, is_written = false;
-    int depth = 0;       // operations between its value and the statement's
-    double foldable = 0; // operations that a packed copy would do instead
+    bool is_sure = false; // some access to it has no mask, so it may be kept in a register
+    int depth = 0;        // operations between its value and the statement's
+    double foldable = 0;  // operations that a packed copy would do instead
   };
   int array = 0;
   std::vector<Row> subscripts;

@@ -46,6 +46,16 @@ bool is_padding_test(const Statement &statement, const Affine &constraint,
          std::any_of(bounds.begin(), bounds.end(), is_constant_end);
 }
 
+// Whether a parameter other than `name` makes the counter's loop longer.
+bool has_other_end(const Nest &nest, const Statement &statement, const std::string &counter,
+                   const std::string &name) {
+  for (const Affine &bound : statement.domain.constraints())
+    for (const auto &[other, factor] : bound.terms())
+      if (bound.mentions(counter) && factor > 0 && other != name && nest.parameters.count(other))
+        return true;
+  return false;
+}
+
 // Whether the outermost loop goes over the same data again and again.
 bool counts_steps(const Nest &nest, const Statement &statement) {
   const std::string &counter = nest.loops[statement.loops.front()].counter;
@@ -77,15 +87,19 @@ void SizeGuess::read_roles(const Nest &nest, const Statement &statement) {
                      (!is_slanted || (sliding.size() > 1 &&
                                       !is_padding_test(statement, constraint, *bounded, counters)));
     is_filter |= is_slanted && bands.count(*bounded);
-    Role role = is_filter ? sliding.size() + bands.size() > 1 ? Role::Window : Role::Filter
-                : is_time ? Role::Steps
-                          : Role::Size;
+    Role filter = sliding.size() + bands.size() > 1                ? Role::Window
+                  : statement.target->access.subscripts.size() > 1 ? Role::RowFilter
+                                                                   : Role::Filter;
+    Role role = is_filter ? filter : is_time ? Role::Steps : Role::Size;
     // In i < n - m, j <= i + m, a large m would leave nothing of the trapezoid.
     auto is_margin = [&](const std::string &name) {
       const std::vector<Affine> &all = statement.domain.constraints();
       return is_slanted && role == Role::Size &&
              std::any_of(all.begin(), all.end(), [&](auto &c) { return c.coefficient(name) < 0; });
     };
+    for (const auto &[name, factor] : constraint.terms())
+      if (factor < 0 && roles_.count(name) && has_other_end(nest, statement, *bounded, name))
+        margins_.insert(name);
     for (const auto &[name, factor] : constraint.terms())
       if (factor > 0 && roles_.count(name) && !is_margin(name))
         roles_[name] = std::max(roles_[name], role);
@@ -118,16 +132,15 @@ SizeGuess::SizeGuess(const Nest &nest) {
 }
 
 Sizes SizeGuess::at(int64_t scale, const Sizes &chosen) const {
-  const std::map<Role, int64_t> typical{{Role::Offset, 1},
-                                        {Role::Window, 5},
-                                        {Role::Filter, 200},
-                                        {Role::Steps, 64},
-                                        {Role::Size, scale}};
+  const std::map<Role, int64_t> typical{{Role::Offset, 1},     {Role::Window, 5},
+                                        {Role::RowFilter, 25}, {Role::Filter, 200},
+                                        {Role::Steps, 64},     {Role::Size, scale}};
   Sizes sizes;
   for (size_t next = 0; next < order_.size(); next++) {
     const std::string &name = order_[next];
     Role role = roles_.at(name);
     int64_t wanted = role == Role::Steps ? typical.at(role) : std::min(typical.at(role), scale);
+    if (role == Role::Size && margins_.count(name)) wanted = (wanted + 3) / 4;
     sizes[name] =
         nearest_allowed(allowed_[next], name, chosen.count(name) ? chosen.at(name) : wanted, sizes);
   }

@@ -20,10 +20,11 @@ public:
   Names counts() const;
 
 private:
-  enum class Role { Offset, Window, Filter, Steps, Size };
+  enum class Role { Offset, Window, RowFilter, Filter, Steps, Size };
   void read_roles(const Nest &nest, const Statement &statement);
 
   std::map<std::string, Role> roles_;
+  Names margins_; // they shorten some loop, which at full size they would leave empty
   std::vector<std::string> order_;
   std::vector<Polyhedron> allowed_; // for each of order_, over it and those before
 };

@@ -94,6 +94,13 @@ std::optional<double> spacing_of(const ReferenceGroup &group, const Axis &axis) 
   return bytes;
 }
 
+// Whether each instance goes to memory for it, whatever its neighbours have loaded.
+bool is_unshared(const ReferenceGroup &group) {
+  auto is_sure = [](const ReferenceGroup::Member &member) { return member.is_sure; };
+  return group.is_gathered || (group.kind == Array::Memory &&
+                               std::none_of(group.members.begin(), group.members.end(), is_sure));
+}
+
 // Turns on each kind of unit.
 struct Work {
   double loads = 0, stores = 0, shuffles = 0, instructions = 0;
@@ -168,7 +175,8 @@ private:
     return vector_ && std::abs(spacing_of(group, *vector_).value_or(0)) == group.bytes;
   }
 
-  // A vector that was stored a moment ago cannot be read again a few lanes further on.
+  // A vector that was stored a moment ago cannot be read again a few lanes further on, or at all if
+  // the store had a mask.
   void add_straddles(const ReferenceGroup &group) {
     if (!is_dense(group)) return;
     auto is_shifted = [&](const ReferenceGroup::Member &member) {
@@ -180,7 +188,8 @@ private:
     if (!group.is_written || !group.members.front().is_read) return;
     for (const Axis &axis : axes_) {
       int64_t shift = std::abs(shift_of(group, axis));
-      if (&axis != vector_ && (&axis == inner_ || axis.copies > 1) && 0 < shift && shift < lanes_)
+      if (&axis != vector_ && (&axis == inner_ || axis.copies > 1) &&
+          (shift != 0 || is_unshared(group)) && shift < lanes_)
         chain_ = std::max(chain_, 2.5 * straddle_cycles * axis.copies);
     }
   }
@@ -337,7 +346,7 @@ private:
     double stay = 1;
     for (const Axis &axis : axes_) {
       if (axis.trips <= 1) continue;
-      if (group.is_gathered || shift_of(group, axis) != 0) break;
+      if (is_unshared(group) || shift_of(group, axis) != 0) break;
       stay *= axis.trips;
       if (!group.is_written) break;
     }
@@ -349,8 +358,8 @@ private:
     std::vector<int64_t> shifts{0};
     auto widen = [&](const Axis &axis) {
       size_t count = shifts.size();
-      int64_t shift =
-          group.is_gathered ? static_cast<int64_t>(count) : shift_of(group, axis) * axis.lanes;
+      int64_t shift = is_unshared(group) ? static_cast<int64_t>(count) << 32
+                                         : shift_of(group, axis) * axis.lanes;
       for (size_t more = count; more < count * axis.copies; more++)
         shifts.push_back(shifts[more - count] + shift);
     };

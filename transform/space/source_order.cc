@@ -1,11 +1,18 @@
 #include "transform/space/source_order.h"
 
+#include "transform/reshape/support/edit.h"
 #include "transform/space/directions.h"
 
 #include <algorithm>
 
 namespace looptile {
 namespace {
+
+// Whether its mask is the same for the whole of its innermost loop.
+bool skips_its_loop(const Statement &statement, const StatementShape &shape) {
+  return shape.is_masked && !shape.counters.empty() &&
+         !mentions(statement.target[0], shape.counters.back());
+}
 
 // GCC has no vectors for a call to the maths library, or for a floating-point maximum that is
 // spelled as a comparison.
@@ -16,7 +23,7 @@ bool stays_scalar(const Statement &statement, const StatementShape &shape) {
     bool is_call = node->op == Op::Sqrt || node->op == Op::Min || node->op == Op::Max;
     found |= node->op == Op::Call || (is_call && node->bits != 0);
   });
-  return found || !shape.may_be_vector || shape.is_masked;
+  return found || !shape.may_be_vector || (shape.is_masked && !skips_its_loop(statement, shape));
 }
 
 // A sum in memory stays there, and scalar, while anything that the loop reads might be that cell.
@@ -150,12 +157,21 @@ GccEstimate::GccEstimate(const Zone &zone) : machine_(zone.space->machine()) {
     if (lanes > 1) in_unrolled_vectors.merge(loop.statements());
     return Step::loop(counter);
   });
+  if (!zone.statements().empty())
+    skips_loops_ = skips_its_loop(zone.nest().statements[zone.heaviest()],
+                                  zone.site.statements().at(zone.heaviest()).shape());
   vectorises_unrolled_loops_ =
       zone.site.only(in_unrolled_vectors).instances() > 0.8 * zone.site.instances();
 }
 
 Cost GccEstimate::cost_at(const Site &site) const {
   Cost cost = cost_of(order_, site, machine_);
+  // No one knows how often, but such a test is there because it pays.
+  constexpr double share_not_skipped = 0.25;
+  if (skips_loops_) {
+    cost.core_cycles *= share_not_skipped;
+    for (double &cycles : cost.fill_cycles) cycles *= share_not_skipped;
+  }
   if (!vectorises_unrolled_loops_) return cost;
   // Its lanes then mix the unrolled loops with the one around them, as no plan can. At best that
   // leaves nothing but the arithmetic and a few shuffles.

@@ -19,6 +19,7 @@ private:
   const Machine &machine_;
   Step order_; // with short loops unrolled, and innermost ones vectorised
   bool vectorises_unrolled_loops_;
+  bool skips_loops_ = false; // by a test of data
 };
 
 } // namespace looptile

@@ -13,7 +13,7 @@ WEIGHTS: dict[Family, int] = {
     algebra.table: 2, stencils.jacobi: 3, stencils.in_place: 2, stencils.fields: 2,
     stencils.periodic: 2, stencils.converging: 2, sequences.sequence: 4,
     sequences.private_arrays: 1, affine.affine: 7,
-    companions.interleaved: 2, companions.nearest: 2, companions.states: 2,
+    companions.interleaved: 2, companions.skipping: 1, companions.nearest: 2, companions.states: 2,
 }
 FAMILIES = {family.__name__: family for family in WEIGHTS}
 

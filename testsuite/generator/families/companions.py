@@ -23,6 +23,15 @@ def interleaved(b: Builder) -> list[Statement]:
                     for part, total in enumerate(sums)))
 
 
+def skipping(b: Builder) -> list[Statement]:
+    """Products that pass over the zeros of one operand."""
+    n, m, depth = b.size(), b.size(), b.size()
+    factor = b.cell((I, n), (K, depth))
+    step = b.update(b.cell((I, n), (J, m)), b.term(factor, b.cell((K, depth), (J, m))))
+    return b.nest(b.shuffled([(I, 0, n), (K, 0, depth)]),
+                  If(factor.apply("!=", 0), [b.loop(J, 0, m, step)]))
+
+
 def nearest(b: Builder) -> list[Statement]:
     """The best of some sums, and where it was found."""
     n, m, depth = b.size(), b.size(), b.size()

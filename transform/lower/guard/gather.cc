@@ -1,6 +1,6 @@
 #include "transform/lower/guard/gather.h"
 
-#include "transform/lower/address.h"
+#include "transform/lower/guard/scan.h"
 
 #include <algorithm>
 
@@ -36,16 +36,9 @@ Names symbols_in(const Expr &value) {
   return names;
 }
 
-// The values of `counters` that give all the displacements of a use.
-struct Scan {
-  std::vector<std::string> counters;
-  Polyhedron points;
-  Expr displacement;
-};
-
 std::optional<Scan> cheap_scan(const Nest &nest, const Use &use) {
   Scan scan{{}, {}, use.cell[1]};
-  Names needed = symbols_in(scan.displacement), others;
+  Names needed = symbols_in(scan.value), others;
   for (const std::string &counter : nest.counters(*use.statement))
     if (needed.count(counter))
       scan.counters.push_back(counter);
@@ -54,40 +47,16 @@ std::optional<Scan> cheap_scan(const Nest &nest, const Use &use) {
   bool is_cheap = std::any_of(nest.statements.begin(), nest.statements.end(), [&](const auto &any) {
     return any.loops.size() > scan.counters.size();
   });
-  if (!is_cheap || !is_safe_to_evaluate_early(nest, scan.displacement)) return std::nullopt;
+  if (!is_cheap || !is_safe_to_evaluate_early(nest, scan.value)) return std::nullopt;
   auto points = use.statement->domain.projection(others);
   if (!points) return std::nullopt;
   scan.points = *points;
   return scan;
 }
 
-void for_each_point(const Polyhedron &points, std::vector<std::string> counters, CodeBuilder &code,
-                    const CodeBuilder::Body &body) {
-  if (counters.empty()) return code.if_then(is_inside(points), body);
-  std::string innermost = counters.back();
-  counters.pop_back();
-  for_each_point(points.shadow({innermost}), counters, code, [&] {
-    Extent extent = extent_in(points, innermost);
-    Expr counter = symbol(index_type, innermost);
-    code.assign(counter, extent.low);
-    code.count_up(counter, code.variable("last", extent.high), 1, body);
-  });
-}
-
 void widen_by(const Nest &nest, const Scan &scan, const Expr &least, const Expr &most,
               CodeBuilder &code) {
-  Affine::Substitution renamed;
-  std::vector<std::string> counters;
-  for (const std::string &counter : scan.counters) {
-    counters.push_back(code.fresh(index_type, counter)->name);
-    renamed[counter] = Affine::symbol(counters.back());
-  }
-  Expr displacement = rewrite(substituted(scan.displacement, renamed), [&](const Expr &node) {
-    if (node->op != Op::Cell) return node;
-    const Access &access = node->access;
-    return load(node->type, address_of(nest, access.array, access.subscripts, access.field));
-  });
-  for_each_point(scan.points.substituted(renamed), counters, code, [&] {
+  for_each_value(nest, scan, code, [&](const Expr &displacement) {
     Expr found = code.variable("displacement", displacement);
     code.assign(least, binary(Op::Min, least, found));
     code.assign(most, binary(Op::Max, most, found));

@@ -97,6 +97,7 @@ void drop_unused_arrays(Nest &nest) {
   };
   for (Statement &statement : nest.statements) rewrite_cells(statement, renumber);
   for (Output &output : nest.outputs) output.value = rewrite(output.value, renumber);
+  for (Premise &premise : nest.premises) premise.test = rewrite(premise.test, renumber);
   for (Array &array : nest.arrays) array.apart_from = renumbered(array.apart_from, numbers);
   for (HoistedLoad &load : nest.hoisted_loads)
     load.apart_from = renumbered(load.apart_from, numbers);
