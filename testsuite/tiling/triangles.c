@@ -23,11 +23,27 @@ KERNEL double scratch_row(int n, double c[n][n], double a[n][n], double *row) {
   return sum;
 }
 
+/* Each row reads rows that are overwritten only later. */
+KERNEL void in_place(int n, double b[n][n], double l[n][n]) {
+  for (int i = n - 1; i >= 0; i--) /* { dg-transformed "snapshot" } */
+    for (int j = 0; j < n; j++)
+      for (int k = 0; k < i; k++) b[i][j] += l[i][k] * b[k][j];
+}
+
+/* In this order it reads new values. */
+KERNEL void forwards(int n, double b[n][n], double l[n][n]) {
+  for (int i = 0; i < n; i++) /* { dg-no-remark {:3[4-9]:.*snapshot} } */
+    for (int j = 0; j < n; j++)
+      for (int k = 0; k < i; k++) b[i][j] += l[i][k] * b[k][j];
+}
+
 int main(void) {
   for (int n = 1; n < 200; n += 1 + n / 2) {
     double *a = doubles(n * n), *c = doubles(n * n), *row = doubles(n + 1);
     trapezoid(n, n % 4, (void *)c, (void *)a);
     row[n] = scratch_row(n, (void *)c, (void *)a, row);
+    in_place(n, (void *)c, (void *)a);
+    forwards(n, (void *)c, (void *)a);
     digest(c, n * n * sizeof *c);
     digest(row, (n + 1) * sizeof *row);
   }

@@ -2,6 +2,7 @@
 
 #include "transform/reshape/duplication/duplication.h"
 #include "transform/reshape/normal/rewrites.h"
+#include "transform/reshape/snapshot.h"
 #include "transform/reshape/support/edit.h"
 #include "transform/reshape/transposition.h"
 #include "transform/reshape/unrolling.h"
@@ -51,7 +52,8 @@ const std::vector<std::pair<std::string, Rewrite>> &named_rewrites() {
   static const std::vector<std::pair<std::string, Rewrite>> rewrites{
       {"unrolling", unroll},
       {"transposition", transpose_arrays},
-      {"duplication", duplicate_odd_even}};
+      {"duplication", duplicate_odd_even},
+      {"snapshot", take_snapshot}};
   return rewrites;
 }
 

@@ -139,6 +139,9 @@ def triangle(b: Builder) -> list[Statement]:
     if b.maybe(0.25):
         return b.reduction([(I, 0, n)], [bounds(J, I)], b.cell((I, n)),
                            b.term(a[b.pick([(I, J), (J, I)])], b.cell((J, n))), rectangular=False)
+    if b.maybe(0.15):
+        step = b.update(other[I, J], b.term(a[I, K], other[K, J]))
+        return [b.loop(I, 0, n, *b.nest([(J, 0, n), bounds(K, I)], step), downward=b.maybe())]
     target = other[I, J] if b.maybe(0.2) else b.cell((I, n), (J, n))
     return b.reduction([(I, 0, n), bounds(J, I)], [bounds(K, b.pick([I, J]))], target,
                        b.term(a[I, K], other[b.pick([(J, K), (K, J)])]), rectangular=False)
