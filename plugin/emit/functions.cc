@@ -44,7 +44,7 @@ Value fused_multiply_add(Builder &out, const std::vector<Value> &operands, bool 
                          bool negate_addend) {
   static constexpr internal_fn forms[2][2] = {{IFN_FMA, IFN_FMS}, {IFN_FNMA, IFN_FNMS}};
   Type type = operands[0].type;
-  
+
   internal_fn form = forms[negate_product][negate_addend];
   if (has_instruction(form, gcc_type(type, widest_part(out, type))) &&
       has_instruction(form, gcc_type(type)))
@@ -56,7 +56,7 @@ Value fused_multiply_add(Builder &out, const std::vector<Value> &operands, bool 
 }
 
 Value square_root(Builder &out, const Value &value, bool sets_errno) {
-  
+
   Value root = apply_function(out, IFN_SQRT, {value});
   if (!sets_errno) return root;
   // The library sets errno. Testing the result for a NaN raises no flag, as `value < 0` would.
@@ -80,8 +80,7 @@ Value square_root(Builder &out, const Value &value, bool sets_errno) {
 Value extreme_number(Builder &out, Op op, const Value &a, const Value &b) {
   bool is_max = op == Op::Max;
   // Which of two zeros wins is the library's choice, and is known here for x86.
-  if (!is_x86)
-    return apply_function(out, is_max ? IFN_FMAX : IFN_FMIN, {a, b});
+  if (!is_x86) return apply_function(out, is_max ? IFN_FMAX : IFN_FMIN, {a, b});
   // An ordered comparison would raise a flag for a NaN, so it sees zeros in their place.
   Value has_nan = compare(out, Op::Unordered, a, b), zero = splat(out, a.type, int64_t{0});
   Value x = select_value(out, has_nan, zero, a), y = select_value(out, has_nan, zero, b);

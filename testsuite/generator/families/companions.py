@@ -47,7 +47,7 @@ def nearest(b: Builder) -> list[Statement]:
                       keep_best(d[I, K] + d[K, J], d[I, J], via[I, J], K))
     total = b.define(as_expr(0, b.type))
     term = b.term(b.cell((I, n), (K, depth)), b.cell((J, m), (K, depth)))
-    summed = [total, b.loop(K, 0, depth, b.update(total.target, term))]
+    summed: list[Statement] = [total, b.loop(K, 0, depth, b.update(total.target, term))]
     best, place = b.cell((I, n)), b.cell((I, n))
     if kind == "arrays":
         return b.nest([(I, 0, n), (J, 0, m)], *summed, keep_best(total.target, best, place, J))
