@@ -1,6 +1,7 @@
 #include "plugin/emit/emit.h"
 
 #include "plugin/emit/outline.h"
+#include "plugin/walks.h"
 
 namespace looptile {
 namespace {
@@ -27,10 +28,10 @@ void reset_debug_uses(const Region &region, const std::vector<basic_block> &orig
   for (basic_block block : original) {
     for (gphi_iterator at = gsi_start_phis(block); !gsi_end_p(at); gsi_next(&at))
       reset_uses_of(gimple_phi_result(at.phi()));
-    for (gimple_stmt_iterator at = gsi_start_bb(block); !gsi_end_p(at); gsi_next(&at)) {
+    for (gimple *statement : statements_in(block)) {
       ssa_op_iter operands;
       tree name = NULL_TREE;
-      FOR_EACH_SSA_TREE_OPERAND(name, gsi_stmt(at), operands, SSA_OP_DEF) reset_uses_of(name);
+      FOR_EACH_SSA_TREE_OPERAND(name, statement, operands, SSA_OP_DEF) reset_uses_of(name);
     }
   }
 }

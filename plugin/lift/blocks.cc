@@ -2,18 +2,12 @@
 #include "plugin/lift/reader.h"
 
 #include "plugin/shell/places.h"
+#include "plugin/walks.h"
 
 namespace looptile::lifting {
 namespace {
 
 constexpr unsigned most_blocks = 600;
-
-std::vector<basic_block> body_of(class loop *loop) {
-  basic_block *blocks = get_loop_body(loop);
-  std::vector<basic_block> body(blocks, blocks + loop->num_nodes);
-  free(blocks); // NOLINT(cppcoreguidelines-no-malloc): GCC made it with malloc
-  return body;
-}
 
 std::vector<gphi *> value_phis(basic_block block) {
   std::vector<gphi *> phis;
@@ -122,8 +116,7 @@ Reading Reader::read() {
 void Reader::survey(class loop *loop) {
   if (loop->num_nodes > most_blocks) throw too_large("basic blocks", most_blocks);
   for (basic_block block : body_of(loop))
-    for (gimple_stmt_iterator at = gsi_start_bb(block); !gsi_end_p(at); gsi_next(&at)) {
-      gimple *statement = gsi_stmt(at);
+    for (gimple *statement : statements_in(block)) {
       if (is_call_to(statement, BUILT_IN_REALLOC)) avoid_reallocation(loop, statement);
       if (is_gimple_assign(statement) && gimple_store_p(statement)) note_store(statement, block);
     }
@@ -201,8 +194,7 @@ void Reader::read_phis(const Level &level, basic_block block) {
 
 void Reader::read_block(Level &level, basic_block block, const Paths &paths) {
   blocks_.insert(block);
-  for (gimple_stmt_iterator at = gsi_start_bb(block); !gsi_end_p(at); gsi_next(&at)) {
-    gimple *statement = gsi_stmt(at);
+  for (gimple *statement : statements_in(block)) {
     if (is_inert(statement)) continue;
     if (LOCATION_LOCUS(gimple_location(statement)) > BUILTINS_LOCATION)
       where_ = expanded(gimple_location(statement));

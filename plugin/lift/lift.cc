@@ -2,20 +2,26 @@
 
 #include "plugin/lift/lift.h"
 #include "plugin/lift/reader.h"
+#include "plugin/walks.h"
 
 namespace looptile {
 namespace {
 
 constexpr size_t most_blocks_between = 32;
 
+// A quick test that spares most loops with input or output a reading as part of a run.
 bool might_be_modelled(basic_block block) {
-  for (gimple_stmt_iterator at = gsi_start_bb(block); !gsi_end_p(at); gsi_next(&at)) {
-    gimple *statement = gsi_stmt(at);
-    if (is_gimple_call(statement) && gimple_vdef(statement) &&
-        !gimple_call_builtin_p(statement, BUILT_IN_NORMAL))
-      return false;
-  }
+  for (gimple *statement : statements_in(block))
+    if (auto *call = dyn_cast<gcall *>(statement); call && gimple_vdef(call))
+      if (!gimple_call_builtin_p(call, BUILT_IN_NORMAL) || !gimple_call_fnspec(call).known_p())
+        return false;
   return true;
+}
+
+bool might_be_modelled(class loop *loop) {
+  std::vector<basic_block> body = body_of(loop);
+  return std::all_of(body.begin(), body.end(),
+                     [](basic_block block) { return might_be_modelled(block); });
 }
 
 // The sibling that always runs next.
@@ -38,9 +44,9 @@ class loop *loop_after(class loop *loop) {
         if (!lifting::is_failure(way)) open.push_back(way->dest);
     }
   }
-  return next && next != loop && dominated_by_p(CDI_DOMINATORS, next->header, loop->header)
-             ? next
-             : nullptr;
+  if (!next || next == loop || !dominated_by_p(CDI_DOMINATORS, next->header, loop->header))
+    return nullptr;
+  return might_be_modelled(loop) && might_be_modelled(next) ? next : nullptr;
 }
 
 // Speculation costs several steps before it gains any, so the original loop takes the first few.

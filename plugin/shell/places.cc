@@ -1,5 +1,7 @@
 #include "plugin/shell/places.h"
 
+#include "plugin/walks.h"
+
 namespace looptile {
 namespace {
 
@@ -7,9 +9,8 @@ bool is_known(location_t where) { return LOCATION_LOCUS(where) > BUILTINS_LOCATI
 
 // The first known location in `loop` that `accepts`.
 location_t first_location(class loop *loop, const std::function<bool(gimple *)> &accepts) {
-  std::unique_ptr<basic_block[], decltype(&free)> blocks(get_loop_body_in_dom_order(loop), free);
-  for (unsigned k = 0; k < loop->num_nodes; ++k)
-    for (auto at = gsi_start_nondebug_bb(blocks[k]); !gsi_end_p(at); gsi_next_nondebug(&at))
+  for (basic_block block : blocks_in_order(loop))
+    for (auto at = gsi_start_nondebug_bb(block); !gsi_end_p(at); gsi_next_nondebug(&at))
       if (is_known(gimple_location(gsi_stmt(at))) && accepts(gsi_stmt(at)))
         return gimple_location(gsi_stmt(at));
   return UNKNOWN_LOCATION;

@@ -1,5 +1,7 @@
 #include "plugin/regroup/rewrite/foresight.h"
 
+#include "plugin/walks.h"
+
 namespace looptile::regroup {
 namespace {
 
@@ -17,8 +19,7 @@ bool runs_to_its_end(class loop *loop) {
     if (block->loop_father != loop && block == block->loop_father->header &&
         !finite_loop_p(block->loop_father))
       return false;
-    for (gimple_stmt_iterator at = gsi_start_bb(block); !gsi_end_p(at); gsi_next(&at)) {
-      gimple *statement = gsi_stmt(at);
+    for (gimple *statement : statements_in(block)) {
       const bool sets_errno_at_most = gimple_call_builtin_p(statement, BUILT_IN_SQRT) ||
                                       gimple_call_builtin_p(statement, BUILT_IN_SQRTF);
       if (gimple_code(statement) == GIMPLE_ASM ||
@@ -78,13 +79,6 @@ tree emit_expression(gimple_seq *statements, tree expression) {
 }
 
 } // namespace
-
-std::vector<basic_block> blocks_in_order(class loop *loop) {
-  basic_block *body = get_loop_body_in_dom_order(loop);
-  std::vector<basic_block> blocks(body, body + loop->num_nodes);
-  free(body);
-  return blocks;
-}
 
 Foresight::Foresight(class loop *loop) : loop(loop) {
   tree_niter_desc count;

@@ -7,8 +7,6 @@
 
 namespace looptile::regroup {
 
-std::vector<basic_block> blocks_in_order(class loop *loop);
-
 class Foresight {
 public:
   explicit Foresight(class loop *loop);

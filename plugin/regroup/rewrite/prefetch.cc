@@ -1,6 +1,7 @@
 #include "plugin/regroup/rewrite/prefetch.h"
 
 #include "plugin/regroup/rewrite/foresight.h"
+#include "plugin/walks.h"
 
 namespace looptile::regroup {
 namespace {
@@ -51,13 +52,13 @@ bool prefetch_in(class loop *loop) {
   for (basic_block block : blocks_in_order(loop)) {
     // What most iterations pass by is not worth fetching.
     if (block->count < loop->header->count.apply_scale(1, 3)) continue;
-    for (gimple_stmt_iterator at = gsi_start_bb(block); !gsi_end_p(at); gsi_next(&at)) {
-      tree record = marked_record(gsi_stmt(at));
+    for (gimple *statement : statements_in(block)) {
+      tree record = marked_record(statement);
       if (record == NULL_TREE || !jumps_about(loop, TREE_OPERAND(record, 1))) continue;
       if (std::none_of(records.begin(), records.end(), [&](const auto &seen) {
             return operand_equal_p(seen.second, record, OEP_ADDRESS_OF);
           }))
-        records.emplace_back(gsi_stmt(at), record);
+        records.emplace_back(statement, record);
     }
   }
   if (records.empty()) return false;

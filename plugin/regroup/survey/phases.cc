@@ -2,6 +2,7 @@
 
 #include "plugin/regroup/survey/subscripts.h"
 #include "plugin/shell/scope.h"
+#include "plugin/walks.h"
 
 namespace looptile::regroup {
 namespace {
@@ -17,14 +18,10 @@ std::string phase_name(gimple *statement) {
 }
 
 bool calls_nothing_opaque(class loop *loop) {
-  basic_block *body = get_loop_body(loop);
-  const std::vector<basic_block> blocks(body, body + loop->num_nodes);
-  free(body);
-  for (basic_block block : blocks)
-    for (gimple_stmt_iterator at = gsi_start_bb(block); !gsi_end_p(at); gsi_next(&at))
-      if (is_gimple_call(gsi_stmt(at)) && gimple_has_side_effects(gsi_stmt(at)) &&
-          !gimple_call_internal_p(gsi_stmt(at)) &&
-          !gimple_call_builtin_p(gsi_stmt(at), BUILT_IN_NORMAL))
+  for (basic_block block : body_of(loop))
+    for (gimple *statement : statements_in(block))
+      if (is_gimple_call(statement) && gimple_has_side_effects(statement) &&
+          !gimple_call_internal_p(statement) && !gimple_call_builtin_p(statement, BUILT_IN_NORMAL))
         return false;
   return true;
 }

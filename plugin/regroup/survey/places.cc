@@ -1,5 +1,7 @@
 #include "plugin/regroup/survey/places.h"
 
+#include "plugin/walks.h"
+
 namespace looptile::regroup {
 namespace {
 
@@ -49,8 +51,8 @@ Places::Places(const Candidates &candidates) : candidates(&candidates) {
     };
     for (gphi_iterator at = gsi_start_phis(block); !gsi_end_p(at); gsi_next(&at))
       follow(at.phi(), gimple_phi_result(at.phi()));
-    for (gimple_stmt_iterator at = gsi_start_bb(block); !gsi_end_p(at); gsi_next(&at))
-      if (is_gimple_assign(gsi_stmt(at))) follow(gsi_stmt(at), gimple_assign_lhs(gsi_stmt(at)));
+    for (gimple *statement : statements_in(block))
+      if (is_gimple_assign(statement)) follow(statement, gimple_assign_lhs(statement));
   }
 }
 
