@@ -222,8 +222,9 @@ private:
   }
 
   void on_heap(const Instruction &instruction) {
-    tree allocation = allocate(out_, scalar(instruction.value));
+    tree bytes = scalar(instruction.value), allocation = allocate(out_, bytes);
     require(allocation, profile_probability::very_likely());
+    ask_for_huge_pages(out_, allocation, bytes);
     allocations_.push_back(allocation);
     with_buffer(instruction, aligned_buffer(out_, allocation));
     allocations_.pop_back();

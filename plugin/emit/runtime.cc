@@ -4,6 +4,19 @@ namespace looptile {
 namespace {
 
 constexpr int buffer_alignment = 64;
+constexpr int huge_page = 2 << 20;
+constexpr int advise_huge_pages = 14; // Linux's MADV_HUGEPAGE
+
+tree library_function(const char *name, tree type) {
+  tree function = build_fn_decl(name, type);
+  SET_DECL_ASSEMBLER_NAME(function, DECL_NAME(function));
+  return function;
+}
+
+tree bytes_to_boundary(Builder &out, tree pointer, int alignment) {
+  tree negated = out.op(NEGATE_EXPR, sizetype, out.cast(sizetype, pointer));
+  return out.op(BIT_AND_EXPR, sizetype, negated, size_int(alignment - 1));
+}
 
 tree call_keeping_errno(Builder &out, built_in_function function, tree argument) {
   tree place = errno_reference(out);
@@ -93,8 +106,7 @@ tree with_bits(Builder &out, tree_code code, tree word, unsigned bits) {
 // Volatile, since under -fno-math-errno GCC takes malloc to leave errno alone.
 tree errno_reference(Builder &out) {
   tree pointer = build_pointer_type(integer_type_node);
-  tree locate = build_fn_decl("__errno_location", build_function_type_list(pointer, NULL_TREE));
-  SET_DECL_ASSEMBLER_NAME(locate, DECL_NAME(locate));
+  tree locate = library_function("__errno_location", build_function_type_list(pointer, NULL_TREE));
   TREE_READONLY(locate) = 1;
   tree result = build2(MEM_REF, build_qualified_type(integer_type_node, TYPE_QUAL_VOLATILE),
                        out.call(locate, {}), build_int_cst(pointer, 0));
@@ -134,9 +146,26 @@ tree allocate(Builder &out, tree bytes) {
 }
 
 tree aligned_buffer(Builder &out, tree allocation) {
-  tree gap = out.op(NEGATE_EXPR, sizetype, out.cast(sizetype, allocation));
-  gap = out.op(BIT_AND_EXPR, sizetype, gap, size_int(buffer_alignment - 1));
-  return out.op(POINTER_PLUS_EXPR, ptr_type_node, allocation, gap);
+  return out.op(POINTER_PLUS_EXPR, ptr_type_node, allocation,
+                bytes_to_boundary(out, allocation, buffer_alignment));
+}
+
+// Unlike madvise, posix_madvise leaves errno alone and has a reserved name. Both C libraries hand
+// the advice straight to the kernel.
+void ask_for_huge_pages(Builder &out, tree allocation, tree bytes) {
+  tree size = out.cast(sizetype, bytes);
+  tree is_large = out.op(GE_EXPR, boolean_type_node, size, size_int(4 * huge_page));
+  out.only_if(is_large, profile_probability::unlikely(), [&] {
+    tree gap = bytes_to_boundary(out, allocation, huge_page);
+    tree length = out.op(BIT_AND_EXPR, sizetype, out.op(MINUS_EXPR, sizetype, size, gap),
+                         size_int(-huge_page));
+    tree type = build_function_type_list(integer_type_node, ptr_type_node, size_type_node,
+                                         integer_type_node, NULL_TREE);
+    return out.call(library_function("posix_madvise", type),
+                    {out.op(POINTER_PLUS_EXPR, ptr_type_node, allocation, gap),
+                     out.cast(size_type_node, length),
+                     build_int_cst(integer_type_node, advise_huge_pages)});
+  });
 }
 
 void release(Builder &out, tree allocation) { call_keeping_errno(out, BUILT_IN_FREE, allocation); }

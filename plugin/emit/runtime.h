@@ -13,6 +13,8 @@ bool can_use_heap();
 // Room for a 64-byte aligned buffer of `bytes`, an index_type value; null without memory.
 tree allocate(Builder &out, tree bytes);
 tree aligned_buffer(Builder &out, tree allocation);
+// Taking a whole array's worth of small pages can cost more than ten passes over the array.
+void ask_for_huge_pages(Builder &out, tree allocation, tree bytes);
 void release(Builder &out, tree allocation);
 // An lvalue of type int, where can_use_heap().
 tree errno_reference(Builder &out);
