@@ -54,6 +54,14 @@ Uses uses_of(const Scope &scope, const Piece &writer) {
   return uses;
 }
 
+// As the rows of a tile do in y[j] += a[i][j] * x[i].
+bool copies_share_target(const Scope &scope, const Piece &writer) {
+  std::set<Element> seen;
+  for (const Affine::Substitution &copy : scope.copies())
+    if (!seen.insert(scope.element(writer, writer.target, copy)).second) return true;
+  return false;
+}
+
 std::optional<std::vector<Element>> distinct_elements(const Scope &scope, const Piece &writer) {
   std::set<Element> seen;
   std::vector<Element> elements;
@@ -104,7 +112,9 @@ Pins choose_pins(Lowering &lowering, const Scope &scope, const std::set<int> &fr
     bool is_fresh = fresh.count(array) != 0;
     bool is_safe =
         is_fresh || uses.is_written || (uses.is_read && first.type.kind != Type::Pointer);
-    if (!uses.is_alone || !is_safe || (uses.references < 2 && !is_fresh)) continue;
+    bool pays = is_fresh || uses.references > 1 ||
+                (scope.pieces.size() == 1 && copies_share_target(scope, writer));
+    if (!uses.is_alone || !is_safe || !pays) continue;
     if (auto elements = distinct_elements(scope, writer))
       for (const Element &element : *elements)
         pins[element] = {lowering.code.fresh(element.type, "sum"), !uses.is_written && !is_fresh};
