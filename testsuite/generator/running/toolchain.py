@@ -63,7 +63,9 @@ class Toolchain:
 
     def command(self, language: str, flags: list[str]) -> list[str]:
         """Builds ./program from kernels.LANGUAGE, once the driver's files are added."""
-        return [*compiler(language), "-ffp-contract=off", *flags, f"kernels.{language}",
+        # From -O1 on, gfortran's front end may take a call out of a MERGE, and so raise a flag.
+        front_end = ["-ffrontend-optimize"] if language == "f90" else []
+        return [*compiler(language), "-ffp-contract=off", *front_end, *flags, f"kernels.{language}",
                 "-rdynamic", "-o", "program"]
 
     def build(self, language: str, flags: list[str], folder: Path) -> Finished:
