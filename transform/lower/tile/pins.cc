@@ -23,15 +23,16 @@ bool surely_runs(const Piece &piece, const Scope &scope) {
 
 // What the scope's pieces do with the cells that one target names.
 struct Uses {
-  bool is_alone = true;    // every reference to them is spelled like the target, for the whole tile
   bool is_written = false; // by a piece that surely runs, with no mask
   bool is_read = false;    // likewise
   int references = 0;
 };
 
-Uses uses_of(const Scope &scope, const Piece &writer) {
+// Nothing unless every reference to them is spelled like the target, for the whole tile.
+std::optional<Uses> uses_of(const Scope &scope, const Piece &writer) {
   const Expr &target = writer.target;
   Uses uses;
+  std::vector<std::pair<const Piece *, Expr>> sharers, strangers;
   for (const Piece &piece : scope.pieces) {
     std::optional<bool> runs;
     std::vector<Expr> cells = piece.cells();
@@ -40,17 +41,23 @@ Uses uses_of(const Scope &scope, const Piece &writer) {
       if (is_gathered(cell) || cell->type != target->type ||
           cell->access.field != target->access.field ||
           piece.subscripts(cell) != writer.subscripts(target)) {
-        uses.is_alone = !may_meet(scope, writer, target, piece, cell);
-      } else {
-        // A piece that covers part of the tile takes a slower path, on other elements.
-        uses.is_alone = runs || scope.is_uniform(piece.domain.given(scope.known));
-        if (!runs) runs = uses.is_alone && surely_runs(piece, scope);
-        (&cell == &cells.front() ? uses.is_written : uses.is_read) |= *runs && is_true(cell[0]);
-        uses.references += piece.open.empty() && &cell != &cells.front() ? 0 : 1;
+        strangers.emplace_back(&piece, cell);
+        continue;
       }
-      if (!uses.is_alone) return uses;
+      if (!runs) {
+        // A piece that covers part of the tile takes a slower path, on other elements.
+        if (!scope.is_uniform(piece.domain.given(scope.known))) return std::nullopt;
+        runs = surely_runs(piece, scope);
+        sharers.emplace_back(&piece, cell);
+      }
+      (&cell == &cells.front() ? uses.is_written : uses.is_read) |= *runs && is_true(cell[0]);
+      uses.references += piece.open.empty() && &cell != &cells.front() ? 0 : 1;
     }
   }
+  // A stranger may run where the writer does not, but another sharer does.
+  for (const auto &[sharer, shared] : sharers)
+    for (const auto &[stranger, cell] : strangers)
+      if (may_meet(scope, *sharer, shared, *stranger, cell)) return std::nullopt;
   return uses;
 }
 
@@ -108,16 +115,17 @@ Pins choose_pins(Lowering &lowering, const Scope &scope, const std::set<int> &fr
     Element first = scope.element(writer, writer.target, scope.copies().front());
     if (scope.pins.count(first) || !tried.insert(first).second) continue;
 
-    Uses uses = uses_of(scope, writer);
+    std::optional<Uses> uses = uses_of(scope, writer);
+    if (!uses) continue;
     bool is_fresh = fresh.count(array) != 0;
     bool is_safe =
-        is_fresh || uses.is_written || (uses.is_read && first.type.kind != Type::Pointer);
-    bool pays = is_fresh || uses.references > 1 ||
+        is_fresh || uses->is_written || (uses->is_read && first.type.kind != Type::Pointer);
+    bool pays = is_fresh || uses->references > 1 ||
                 (scope.pieces.size() == 1 && copies_share_target(scope, writer));
-    if (!uses.is_alone || !is_safe || !pays) continue;
+    if (!is_safe || !pays) continue;
     if (auto elements = distinct_elements(scope, writer))
       for (const Element &element : *elements)
-        pins[element] = {lowering.code.fresh(element.type, "sum"), !uses.is_written && !is_fresh};
+        pins[element] = {lowering.code.fresh(element.type, "sum"), !uses->is_written && !is_fresh};
   }
   return pins;
 }
