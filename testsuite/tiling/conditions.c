@@ -11,7 +11,7 @@ KERNEL void padded(int n, int m, double *y, const double *x, const double *w) {
 }
 
 KERNEL void selected(int n, int m, double *y, const double *x, const double *w) {
-  for (int i = 0; i < n; i++) /* { dg-stress-transformed "vectorisation" } */
+  for (int i = 0; i < n; i++) /* { dg-stress-transformed "vectorisation" if-masks } */
     for (int j = 0; j < m; j++)
       if (x[i] > w[j]) y[i] = w[j];
 }
