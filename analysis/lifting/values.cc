@@ -29,6 +29,22 @@ bool is_harmless(const Expr &operation, size_t index, const Expr &operand) {
          operation->operands.size() == 2 && operand == operation[index];
 }
 
+// No nest within the limits goes this deep, so a value that does depends on itself.
+class Descent {
+public:
+  Descent() {
+    constexpr int deepest = 10000;
+    if (depth_ == deepest) throw Refusal{"budget", "a value in the loop is too involved to follow"};
+    ++depth_;
+  }
+  ~Descent() { --depth_; }
+  Descent(const Descent &) = delete;
+  Descent &operator=(const Descent &) = delete;
+
+private:
+  static inline int depth_ = 0;
+};
+
 } // namespace
 
 bool is_false(const Expr &condition) { return integer_value(condition) == 0; }
@@ -43,6 +59,7 @@ Expr Evaluator::value(const Expr &source) {
   auto known = values_.find(source);
   if (known != values_.end()) return known->second;
   WorkBudget::spend(1);
+  Descent descent;
   return values_[source] = find_value(source);
 }
 
