@@ -45,16 +45,9 @@ def use_every_core() -> None:
     os.sched_setaffinity(0, CORES)
 
 
-def give_openblas_its_widest_kernels() -> None:
-    """On a processor newer than itself, OpenBLAS falls back to narrower vectors."""
-    if "avx512dq" in Path("/proc/cpuinfo").read_text().split():
-        os.environ.setdefault("OPENBLAS_CORETYPE", "SkylakeX")
-
-
 @contextmanager
 def workshop() -> Iterator[Path]:
     """A folder that holds harness.o. From here on all but the builds runs on one core."""
-    give_openblas_its_widest_kernels()
     os.sched_setaffinity(0, {min(CORES)})
     with tempfile.TemporaryDirectory() as folder:
         call([*gnu_compiler(".c"), "-O2", "-c", f"{SUPPORT}/harness.c",
