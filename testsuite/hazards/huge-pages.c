@@ -50,6 +50,9 @@ int main(void) {
     double *a = doubles(n * n), *next = doubles(n * n);
     large_blocks = requests = errno = 0;
     int steps = relax(16, n, 1e-9, (void *)a, (void *)next);
+#if defined __OPTIMIZE__ && defined __x86_64__
+    assert(requests == (n > 1000));
+#endif
     printf("%d steps, errno %d, %d unadvised\n", steps, errno, large_blocks - requests);
     digest_doubles(a, n * n);
   }
