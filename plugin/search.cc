@@ -90,7 +90,7 @@ private:
   }
 
   // Of a loop that may end early. Tests want the new code to run even where there are few steps.
-  int lead_steps() const { return arguments_.stress ? 1 : 6; }
+  int lead_steps() const { return arguments_.stress ? 1 : 16; }
 
   // How many loops from `first` on lift as one; at least 1.
   size_t liftable_length(const Run &run, size_t first) const {

@@ -15,12 +15,21 @@ double hindrance_of(double streams) {
   return std::min(2.5, 1 + 0.015 * std::max(0.0, streams - 8) + 0.04 * std::max(0.0, streams - 20));
 }
 
+// The rows of a buffer are as long as their tile, however little of it the sizes fill.
+double sparseness_of(const Presence &presence, const ReferenceGroup &group) {
+  if (group.subscripts.size() < 2) return 1;
+  for (auto level = presence.levels.rbegin(); level != presence.levels.rend(); ++level)
+    if (level->kind == Step::Tile && level->counter < presence.sides.size() &&
+        group.subscripts.back()[level->counter] != 0)
+      return std::max(1.0, level->width() / std::max(1.0, level->extent));
+  return 1;
+}
+
 // A step's cost, and the data of one run of it.
 struct Weighed {
   Cost cost;
   Footprint footprint;
-  double hindrance = 1;    // how much slower its loops fetch than one stream does
-  double buffer_bytes = 0; // of the Private values that wait for a later loop
+  double hindrance = 1; // how much slower its loops fetch than one stream does
 };
 
 std::vector<Profile> profiles_of(const std::vector<StatementShape> &shapes, const Sizes &sizes,
@@ -72,7 +81,7 @@ public:
       cost.misses[level] += kept * (once.misses[level] - cost.misses[level]);
       cost.fill_cycles[level] += kept * (once.fill_cycles[level] - cost.fill_cycles[level]);
     }
-    return {cost, footprint, inside.hindrance, inside.buffer_bytes};
+    return {cost, footprint, inside.hindrance};
   }
 
 private:
@@ -123,6 +132,18 @@ private:
     return total;
   }
 
+  // Of the Private sums that wait for the next strip of their terms.
+  double unfinished_bytes(const Step &tile, const Site &site) const {
+    const Presence &presence = site.statements().at(site.heaviest());
+    const ReferenceGroup &target = presence.shape().groups.front();
+    Row along = presence.coordinate(tile.axis).factors;
+    auto moves = [&](const Row &subscript) { return dot(subscript, along) != 0; };
+    if (target.kind != Array::Private || !target.members.front().is_read ||
+        std::any_of(target.subscripts.begin(), target.subscripts.end(), moves))
+      return 0;
+    return footprint_of(presence, target, machine_).bytes * sparseness_of(presence, target);
+  }
+
   // Its footprint is that of the only child, if there is one.
   Weighed weigh_parts(const Step &step, Site site, const Company &company) const {
     Weighed all;
@@ -138,17 +159,19 @@ private:
         Weighed part = weigh(child, site.only(statements_of(child)), companies[number]);
         all.cost += part.cost;
         all.hindrance = std::max(all.hindrance, part.hindrance);
-        all.buffer_bytes = std::max(all.buffer_bytes, part.buffer_bytes);
       }
-      all.buffer_bytes = std::max(all.buffer_bytes, waiting_bytes(step, site));
+      all.cost.buffer_bytes = std::max(all.cost.buffer_bytes, waiting_bytes(step, site));
     } else if (step.kind == Step::Split) {
       auto [first, second] = site.split(step.condition);
       all.cost = weigh(step.children[0], first.only(statements_of(step.children[0]))).cost;
       all.cost += weigh(step.children[1], second.only(statements_of(step.children[1]))).cost;
     } else {
       Cost copying = step.kind == Step::Pack ? packing_cost(step, site) : Cost();
+      double unfinished = step.kind == Step::Tile ? unfinished_bytes(step, site) : 0;
       site.enter(step);
       all = weigh(step.child(), std::move(site));
+      all.cost.buffer_bytes += unfinished;
+      copying.buffer_bytes += all.cost.buffer_bytes;
       all.cost += copying;
     }
     return all;
@@ -174,6 +197,7 @@ private:
       cost.core_cycles = runs * (moves * (transposes ? 4 : 1.5) + rows * row_copy_cycles + waiting);
       cost.accesses = runs * 2 * moves;
       cost.code_size = 4;
+      cost.buffer_bytes = bytes * (step.axis.empty() ? sparseness_of(reader, group) : 1);
       for (size_t level = 0; level < levels_; level++) add_traffic(cost, level, source, runs);
       break;
     }
@@ -201,6 +225,7 @@ Cost &Cost::operator+=(const Cost &other) {
   core_cycles += other.core_cycles;
   accesses += other.accesses;
   code_size += other.code_size;
+  buffer_bytes = std::max(buffer_bytes, other.buffer_bytes);
   for (size_t level = 0; level < most_cache_levels; level++) {
     misses[level] += other.misses[level];
     fill_cycles[level] += other.fill_cycles[level];
@@ -220,9 +245,9 @@ std::vector<StatementShape> shapes_of(const Nest &nest, const Machine &machine) 
 }
 
 Cost cost_of(const Step &step, const Site &site, const Machine &machine) {
-  Weighed all = Weigher(machine).weigh(step, site.only(statements_of(step)));
-  all.cost.core_cycles += fresh_byte_cycles * std::max(0.0, all.buffer_bytes - reused_heap_bytes);
-  return all.cost;
+  Cost cost = Weigher(machine).weigh(step, site.only(statements_of(step))).cost;
+  cost.core_cycles += fresh_byte_cycles * std::max(0.0, cost.buffer_bytes - reused_heap_bytes);
+  return cost;
 }
 
 } // namespace looptile

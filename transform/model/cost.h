@@ -16,7 +16,8 @@ struct Cost {
   double accesses = 0; // to L1
   // For each cache, the lines that it fetches, and the cycles that they take.
   std::array<double, most_cache_levels> misses = {}, fill_cycles = {};
-  double code_size = 0; // copies of statements
+  double code_size = 0;    // copies of statements
+  double buffer_bytes = 0; // the most that packs and Private arrays fill at one time
 
   double cycles() const;
   Cost &operator+=(const Cost &other);

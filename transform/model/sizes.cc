@@ -154,6 +154,13 @@ Names SizeGuess::counts() const {
   return names;
 }
 
+Names SizeGuess::steps() const {
+  Names names;
+  for (const auto &[name, role] : roles_)
+    if (role == Role::Steps) names.insert(name);
+  return names;
+}
+
 std::map<std::string, Affine> band_positions(const Nest &nest, const Statement &statement) {
   std::map<std::string, Affine> positions;
   std::vector<std::string> counters = nest.counters(statement);

@@ -18,6 +18,8 @@ public:
   Sizes at(int64_t scale, const Sizes &chosen = {}) const;
   // The parameters that are the trip count of some loop.
   Names counts() const;
+  // Those of them that count the steps of a time loop.
+  Names steps() const;
 
 private:
   enum class Role { Offset, Window, RowFilter, Filter, Steps, Size };

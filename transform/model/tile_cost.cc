@@ -17,6 +17,7 @@ constexpr double loop_start_cycles = 6;
 constexpr double strips_start_cycles = 24; // with its tests for remainders
 constexpr double edge_cycles = 8;          // for one scalar or vector of a tile that is taken apart
 constexpr double straddle_cycles = 16;     // for a load that needs parts of stores still in flight
+constexpr double masked_store_cycles = 40; // until a load can have what it stored
 constexpr double least_edge_price = 4;     // over that of the whole tile
 constexpr double partial_vector_price = 1.5;
 constexpr double instructions_in_flight = 100;
@@ -166,9 +167,12 @@ private:
     bool is_scattered = vector_ && shift_of(target, *vector_) != 0 && !is_dense(target) &&
                         target.kind == Array::Memory;
     double lanes = std::max(1.0, is_scattered ? 2 : 0.6 * lanes_);
-    return std::max((edge_cycles * (is_recurrence() ? 2 : 1) + shape_.arithmetic.operations) /
-                        lanes,
-                    least_edge_price * cycles / (cost_.copies * lanes_));
+    double points = cost_.copies * lanes_;
+    // Each step along the edge reads sums that the last has stored under a mask.
+    bool is_stalled = is_dense(target) && cost_.accumulators > 0 && machine_.has_masks;
+    return std::max(
+        {(edge_cycles * (is_recurrence() ? 2 : 1) + shape_.arithmetic.operations) / lanes,
+         least_edge_price * cycles / points, is_stalled ? masked_store_cycles / points : 0});
   }
 
   bool is_dense(const ReferenceGroup &group) const {
@@ -190,7 +194,7 @@ private:
       int64_t shift = std::abs(shift_of(group, axis));
       if (&axis != vector_ && (&axis == inner_ || axis.copies > 1) &&
           (shift != 0 || is_unshared(group)) && shift < lanes_)
-        chain_ = std::max(chain_, 2.5 * straddle_cycles * axis.copies);
+        chain_ = std::max(chain_, masked_store_cycles * axis.copies);
     }
   }
 

@@ -30,16 +30,34 @@ public:
   Polyhedron least_counts(const Entry &entry) const;
   // The entry's plan and a lighter one, with conditions that leave the sizes at which they would
   // lose to the original loops.
-  std::vector<Arm> arms(const Entry &entry, const Polyhedron &least_counts) const;
+  std::vector<Arm> arms(const Entry &entry) const;
 
 private:
-  double gain_at(const Entry &entry, const Step &root, int64_t scale,
-                 const Sizes &chosen = {}) const;
-  double bytes_at(int64_t scale) const;
+  // A plan for an arm, and what would run in its place, unless that is the original loops.
+  struct Contest {
+    const Entry &entry;
+    Step root;
+    std::optional<Step> rival;
+  };
+  // Over the original loops.
+  struct Gain {
+    double first_call, usual;
+  };
+
+  Gain gain_at(const Entry &entry, const Step &root, int64_t scale, const Sizes &chosen = {}) const;
+  bool wins(const Contest &contest, double margin, int64_t scale, const Sizes &chosen = {}) const;
+  bool gains_in_cache(const Entry &entry, const Step &root, const Sizes &chosen = {}) const;
+  double bytes_at(int64_t scale, const Sizes &chosen = {}) const;
+  int64_t scale_within(double bytes, const Sizes &chosen = {}) const;
   double second_cache_bytes() const;
   bool is_small(int64_t scale) const;
   double least_gain_when_small(const Entry &entry) const;
-  Polyhedron at_least(int64_t scale, int64_t least_scale) const;
+  std::vector<Contest> contests(const Entry &entry) const;
+  Polyhedron least_counts(const Contest &contest) const;
+  bool outruns_rival_in_cache(const Contest &contest) const;
+  int64_t least_scale(const Contest &contest, int64_t from) const;
+  int64_t least_work(const Contest &contest, int64_t scale) const;
+  Polyhedron at_least(int64_t scale, int64_t work) const;
 
   const Subject &original_;
   GccEstimate gcc_;

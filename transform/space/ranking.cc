@@ -78,6 +78,7 @@ const std::vector<Entry> &Ranking::entries() {
     }
 
   double original = std::max(1.0, break_even_.original_score());
+  double data_bytes = exact_bytes(original_.site());
   std::vector<Entry> entries;
   for (const std::vector<std::string> &form : forms) {
     Subject &reshaped = subject(form);
@@ -89,7 +90,11 @@ const std::vector<Entry> &Ranking::entries() {
       if (reshaped.nest().early_exit && !chunk_step(reshaped.nest(), candidate.root)) continue;
       double overhead =
           request_.objective == Objective::Time ? overhead_of(reshaped.nest(), candidate.root) : 0;
-      Entry entry{&reshaped, std::move(candidate.root), (candidate.score + overhead) / original};
+      // A copy of most of the data is a sure loss on a short run, for a gain that is only modelled.
+      constexpr double doubt_in_copies = 1.15;
+      double doubt = candidate.cost.buffer_bytes > data_bytes / 2 ? doubt_in_copies : 1;
+      Entry entry{&reshaped, std::move(candidate.root),
+                  doubt * (candidate.score + overhead) / original};
       auto is_disabled = [&](const std::string &rewrite) {
         return request_.disabled.count(rewrite);
       };
@@ -107,10 +112,9 @@ const std::vector<Entry> &Ranking::entries() {
 
 Plan Ranking::for_all_sizes(const Entry &entry, bool is_picked) {
   if (request_.stress) return entry.plan();
+  if (!is_picked) return {entry.subject->reshapes(), break_even_.arms(entry)};
   if (!least_counts_) least_counts_ = break_even_.least_counts(entries().front());
-  return {entry.subject->reshapes(),
-          is_picked ? std::vector<Arm>{{*least_counts_, without_idle_defines(entry.root)}}
-                    : break_even_.arms(entry, *least_counts_)};
+  return {entry.subject->reshapes(), {{*least_counts_, without_idle_defines(entry.root)}}};
 }
 
 } // namespace looptile

@@ -14,6 +14,8 @@ public:
 
   // The site is of the same nest, at any sizes.
   Cost cost_at(const Site &site) const;
+  // Whether that is only a bound, which GCC's code may miss by far.
+  bool is_best_case() const { return vectorises_unrolled_loops_; }
 
 private:
   const Machine &machine_;

@@ -45,13 +45,23 @@ Expr collected(const std::vector<Expr> &vectors,
   return result;
 }
 
+// Which lanes of a load, `first` elements on, lie before the end of a partial vector's elements.
+Expr lanes_in_reach(const Strip &partial, int bits, int stride, int64_t first) {
+  Expr reach = to_expr(partial.last * stride - first);
+  reach =
+      binary(Op::Min, binary(Op::Max, reach, index_constant(-1)), index_constant(partial.lanes));
+  return binary(Op::LessEqual, partial.lane_numbers(bits),
+                broadcast(convert({Type::Signed, bits}, reach), partial.lanes));
+}
+
 // Every `stride`-th element. The last load moves back, so that it ends with the last lane.
-Expr read_strided(Type type, const Expr &pointer, int stride) {
+Expr read_strided(Type type, const Expr &pointer, int stride, const Strip *partial) {
   int lanes = type.lanes, last_start = (lanes - 1) * stride + 1 - lanes;
   std::vector<Expr> vectors;
   for (int start = 0; start < last_start + lanes; start += lanes) {
     int64_t first = std::min(start, last_start);
-    vectors.push_back(load(type, offset(pointer, index_constant(first * type.bytes()))));
+    vectors.push_back(load(type, offset(pointer, index_constant(first * type.bytes())),
+                           partial ? lanes_in_reach(*partial, type.bits, stride, first) : Expr()));
   }
   return collected(vectors, [&](int lane) {
     int vector = lane * stride / lanes;
@@ -169,23 +179,23 @@ Expr Memory::read(const Element &element, const Expr &mask, const Expr &displace
 
   int64_t size = type.bytes(), gap = lanes_of(displacement) > 1 ? 0 : spacing(element).value_or(0);
   const Strip *partial = partial_strip();
-  if (gap == size && partial) {
-    Expr filled = partial->filled_lanes(type.bits);
-    Expr some = load(type, lane_address(element, 0, displacement),
-                     binary(Op::And, filled, in_every_lane(mask, lanes)));
+  auto with_last_repeated = [&](const Expr &some) {
     Expr last = load(type.with_lanes(1), lane_address(element, lanes - 1, displacement),
                      lane_of(mask, lanes - 1));
-    return select(filled, some, broadcast(last, lanes));
-  }
+    return select(partial->filled_lanes(type.bits), some, broadcast(last, lanes));
+  };
+  if (gap == size && partial)
+    return with_last_repeated(
+        load(type, lane_address(element, 0, displacement),
+             binary(Op::And, partial->filled_lanes(type.bits), in_every_lane(mask, lanes))));
   if (gap == size)
     return load(type, lane_address(element, 0, displacement), in_every_lane(mask, lanes));
-  if (!partial && (!mask || is_true(mask))) {
+  int64_t stride = gap % size == 0 ? std::abs(gap) / size : 0;
+  if (stride >= 1 && stride <= std::min(widest_shuffled_stride, lanes / 2) &&
+      (!mask || is_true(mask)) && (!partial || gap > 0)) {
     Expr lowest = lane_address(element, gap < 0 ? lanes - 1 : 0, displacement);
-    int64_t stride = gap % size == 0 ? std::abs(gap) / size : 0;
-    if (stride >= 1 && stride <= std::min(widest_shuffled_stride, lanes / 2)) {
-      Expr ascending = read_strided(type, lowest, static_cast<int>(stride));
-      return gap < 0 ? reversed(ascending) : ascending;
-    }
+    Expr ascending = read_strided(type, lowest, static_cast<int>(stride), partial);
+    return partial ? with_last_repeated(ascending) : gap < 0 ? reversed(ascending) : ascending;
   }
   std::vector<Expr> scalars(lanes);
   for (int lane = 0; lane < lanes; lane++)
