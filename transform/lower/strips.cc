@@ -29,6 +29,14 @@ std::set<int> lone_accumulations(const Lowering &lowering, const Scope &scope,
   return statements;
 }
 
+// One more copy of it costs the compiler much, and gains little beside its many loads.
+bool is_long_body(const Scope &scope) {
+  constexpr size_t most_cells = 16;
+  size_t cells = 0;
+  for (const Piece &piece : scope.pieces) cells += piece.cells().size();
+  return cells > most_cells;
+}
+
 } // namespace
 
 // Whether partial vectors are cheap: their lanes are consecutive, or few.
@@ -65,7 +73,8 @@ std::vector<StepLowering::Shape> StepLowering::shapes_of(const Step &step,
   std::vector<Shape> shapes;
   if (may_mask(step, scope)) {
     if (!is_edge || !is_deep) shapes.push_back({step.size, step.lanes});
-    if (step.size > 1 && !is_deep && !scope.is_remainder) shapes.push_back({1, step.lanes});
+    if (step.size > 1 && !is_deep && !scope.is_remainder && !is_long_body(scope))
+      shapes.push_back({1, step.lanes});
     shapes.push_back({1, step.lanes, true});
     return shapes;
   }
@@ -82,7 +91,7 @@ bool StepLowering::align_stores(const Step &step, const Scope &scope, const Rang
                                 const Expr &last) {
   constexpr int64_t least_vectors = 8;
   if (step.lanes == 1 || scope.edge_depth > 0 || scope.is_remainder || has_loops(step.child()) ||
-      scope.grids.count(step.axis) ||
+      scope.grids.count(step.axis) || is_long_body(scope) ||
       constant_count(range).value_or(INT64_MAX) < least_vectors * step.lanes ||
       !may_mask(step, scope))
     return false;
