@@ -12,6 +12,9 @@ namespace looptile {
 struct Instruction;
 using Block = std::vector<Instruction>;
 
+// An Allocate of this much asks the system for huge pages.
+inline constexpr int64_t least_bytes_for_huge_pages = 8 << 20;
+
 struct Instruction {
   enum Kind {
     Assign, // name = value

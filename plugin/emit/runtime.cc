@@ -1,3 +1,5 @@
+#include "transform/code.h"
+
 #include "plugin/emit/runtime.h"
 
 namespace looptile {
@@ -154,7 +156,7 @@ tree aligned_buffer(Builder &out, tree allocation) {
 // the advice straight to the kernel.
 void ask_for_huge_pages(Builder &out, tree allocation, tree bytes) {
   tree size = out.cast(sizetype, bytes);
-  tree is_large = out.op(GE_EXPR, boolean_type_node, size, size_int(4 * huge_page));
+  tree is_large = out.op(GE_EXPR, boolean_type_node, size, size_int(least_bytes_for_huge_pages));
   out.only_if(is_large, profile_probability::unlikely(), [&] {
     tree gap = bytes_to_boundary(out, allocation, huge_page);
     tree length = out.op(BIT_AND_EXPR, sizetype, out.op(MINUS_EXPR, sizetype, size, gap),

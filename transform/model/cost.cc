@@ -114,21 +114,22 @@ private:
 
   // Of the Private arrays that several children of a Sequence use.
   double waiting_bytes(const Step &sequence, const Site &site) const {
-    std::map<int, std::pair<const Step *, double>> first_use; // by array, with its bytes
-    std::map<int, double> waiting;
-    for (const Step &child : sequence.children)
+    std::map<int, std::multiset<double, std::greater<>>> uses; // by array, one for each child
+    for (const Step &child : sequence.children) {
+      std::map<int, double> own;
       for (int statement : statements_of(child)) {
         auto presence = site.statements().find(statement);
         if (presence == site.statements().end()) continue;
-        for (const ReferenceGroup &group : presence->second.shape().groups) {
-          if (group.kind != Array::Private) continue;
-          double bytes = footprint_of(presence->second, group, machine_).bytes;
-          auto [user, first] = first_use.try_emplace(group.array, &child, bytes).first->second;
-          if (user != &child) waiting[group.array] = std::min(first, bytes);
-        }
+        for (const ReferenceGroup &group : presence->second.shape().groups)
+          if (group.kind == Array::Private)
+            own[group.array] =
+                std::max(own[group.array], footprint_of(presence->second, group, machine_).bytes);
       }
+      for (const auto &[array, bytes] : own) uses[array].insert(bytes);
+    }
     double total = 0;
-    for (const auto &entry : waiting) total += entry.second;
+    for (const auto &[array, bytes] : uses)
+      total += bytes.size() > 1 ? *std::next(bytes.begin()) : 0;
     return total;
   }
 

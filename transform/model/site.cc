@@ -152,7 +152,13 @@ void Presence::enter(const Step &step) {
       if (outer.counter == c && std::fmod(outer.width(), level.width()) != 0)
         level.length = std::min(level.length, outer.width());
     double strips = std::ceil(sides[c] / level.width());
-    sides[c] = step.kind == Step::Tile ? sides[c] / strips : std::min(sides[c], level.width());
+    // The rows that a short axis leaves over run one by one.
+    bool has_lone_rows = step.kind == Step::Register && step.lanes == 1 &&
+                         sides[c] <= 4 * level.width() && sides[c] == std::floor(sides[c]);
+    if (has_lone_rows)
+      strips = std::floor(sides[c] / level.width()) + std::fmod(sides[c], level.width());
+    sides[c] = step.kind == Step::Tile || has_lone_rows ? sides[c] / std::max(1.0, strips)
+                                                        : std::min(sides[c], level.width());
   }
   levels.push_back(std::move(level));
   narrow_reach(levels.back(), reach);

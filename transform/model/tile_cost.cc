@@ -170,9 +170,12 @@ private:
     double points = cost_.copies * lanes_;
     // Each step along the edge reads sums that the last has stored under a mask.
     bool is_stalled = is_dense(target) && cost_.accumulators > 0 && machine_.has_masks;
-    return std::max(
-        {(edge_cycles * (is_recurrence() ? 2 : 1) + shape_.arithmetic.operations) / lanes,
-         least_edge_price * cycles / points, is_stalled ? masked_store_cycles / points : 0});
+    // With no sum to loop over, each vector on the edge is a strip of its own.
+    double start = lanes_ > 1 && cost_.accumulators == 0 ? strips_start_cycles
+                                                         : edge_cycles * (is_recurrence() ? 2 : 1);
+    return std::max({(start + shape_.arithmetic.operations) / lanes,
+                     least_edge_price * cycles / points,
+                     is_stalled ? masked_store_cycles / points : 0});
   }
 
   bool is_dense(const ReferenceGroup &group) const {

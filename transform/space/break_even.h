@@ -1,8 +1,7 @@
 // At which sizes a plan beats the original loops.
 #pragma once
 
-#include "transform/space/source_order.h"
-#include "transform/space/subject.h"
+#include "transform/space/gains.h"
 
 namespace looptile {
 
@@ -14,15 +13,14 @@ struct Entry {
   Plan plan() const { return {subject->reshapes(), {{{}, root}}}; }
 };
 
-// The cycles that pass before the plan's first loop starts.
-double overhead_of(const Nest &nest, const Step &root);
-
 class BreakEven {
 public:
-  explicit BreakEven(Subject &original) : original_(original), gcc_(original.zone()) {}
+  explicit BreakEven(Subject &original) : original_(original), gains_(original) {}
 
   // What the objective minimises, for the original loops at their typical sizes.
-  double original_score() const { return original_.space().score(gcc_.cost_at(original_.site())); }
+  double original_score() const {
+    return original_.space().score(gains_.gcc().cost_at(original_.site()));
+  }
 
   // Whether the entry beats the original loops by more than the model is likely to err.
   bool is_worthwhile(const Entry &entry) const;
@@ -33,34 +31,15 @@ public:
   std::vector<Arm> arms(const Entry &entry) const;
 
 private:
-  // A plan for an arm, and what would run in its place, unless that is the original loops.
-  struct Contest {
-    const Entry &entry;
-    Step root;
-    std::optional<Step> rival;
-  };
-  // Over the original loops.
-  struct Gain {
-    double first_call, usual;
-  };
-
-  Gain gain_at(const Entry &entry, const Step &root, int64_t scale, const Sizes &chosen = {}) const;
-  bool wins(const Contest &contest, double margin, int64_t scale, const Sizes &chosen = {}) const;
-  bool gains_in_cache(const Entry &entry, const Step &root, const Sizes &chosen = {}) const;
-  double bytes_at(int64_t scale, const Sizes &chosen = {}) const;
-  int64_t scale_within(double bytes, const Sizes &chosen = {}) const;
-  double second_cache_bytes() const;
-  bool is_small(int64_t scale) const;
+  bool is_small(int64_t scale) const { return gains_.bytes_at(scale) < gains_.small_bytes(); }
   double least_gain_when_small(const Entry &entry) const;
   std::vector<Contest> contests(const Entry &entry) const;
-  Polyhedron least_counts(const Contest &contest) const;
-  bool outruns_rival_in_cache(const Contest &contest) const;
-  int64_t least_scale(const Contest &contest, int64_t from) const;
-  int64_t least_work(const Contest &contest, int64_t scale) const;
+  int64_t least_scale(const Contest &contest, double when_small, int64_t from) const;
+  int64_t least_work(const Contest &contest, double when_small, int64_t scale) const;
   Polyhedron at_least(int64_t scale, int64_t work) const;
 
   const Subject &original_;
-  GccEstimate gcc_;
+  Gains gains_;
 };
 
 } // namespace looptile

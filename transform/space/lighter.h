@@ -1,12 +1,12 @@
-// Forms of a plan that take less to get going, for sizes too small or too thin for its buffers.
+// A form of a plan that takes less to get going, for sizes too small or too thin for its buffers.
 #pragma once
 
-#include "transform/space/subject.h"
+#include "transform/space/gains.h"
 
 namespace looptile {
 
-// Each is legal if the plan is. There are none for a plan that packs nothing, or whose code is too
-// long to have twice.
-std::vector<Step> lighter_forms(const Subject &subject, const Step &root);
+// It differs in sizes and in cache steps alone. There is none for a plan that packs nothing, or
+// whose code is too long to have twice.
+std::optional<Step> lighter_form(const Gains &gains, const Subject &subject, const Step &root);
 
 } // namespace looptile

@@ -24,9 +24,10 @@ Zone Subject::zone() {
   return whole;
 }
 
-std::unique_ptr<Model> Subject::model_at(int64_t scale, const Sizes &chosen) const {
+const Site &Subject::site_at(int64_t scale, const Sizes &chosen) const {
   constexpr int samples = 64;
-  return std::make_unique<Model>(shapes_, guess_.at(scale, chosen), samples);
+  Sizes sizes = guess_.at(scale, chosen);
+  return coarse_models_.try_emplace(sizes, shapes_, sizes, samples).first->second.root();
 }
 
 int64_t Subject::typical_scale() const {
@@ -36,9 +37,9 @@ int64_t Subject::typical_scale() const {
   // Neither a power of two nor a multiple of any likely tile.
   int64_t scale = 17;
   for (int64_t next = scale; next < (int64_t{1} << 26); next = (next + next / 2) | 1) {
-    std::unique_ptr<Model> model = model_at(next);
-    if (model->root().instances() > most_instances ||
-        footprint_of(model->root(), space_.machine()).bytes > most_bytes)
+    const Site &site = site_at(next);
+    if (site.instances() > most_instances ||
+        footprint_of(site, space_.machine()).bytes > most_bytes)
       break;
     scale = next;
   }

@@ -23,8 +23,8 @@ public:
   const Site &site() const { return model_->root(); }
   Zone zone();
 
-  // A coarser model at other sizes.
-  std::unique_ptr<Model> model_at(int64_t scale, const Sizes &chosen = {}) const;
+  // Of a coarser model at other sizes.
+  const Site &site_at(int64_t scale, const Sizes &chosen = {}) const;
 
 private:
   int64_t typical_scale() const;
@@ -35,6 +35,7 @@ private:
   Space space_;
   std::vector<StatementShape> shapes_;
   SizeGuess guess_;
+  mutable std::map<Sizes, Model> coarse_models_;
   int64_t scale_;
   std::unique_ptr<Model> model_;
 };
