@@ -28,11 +28,12 @@ KERNEL int relax(int most, int n, double tolerance, double a[n][n], double next[
 enum { LARGE = 8 << 20 };
 static char *volatile block;
 static volatile size_t block_size;
-static volatile int large_blocks, requests;
+static volatile int blocks, large_blocks, requests;
 void *__real_malloc(size_t);
 
 void *__wrap_malloc(size_t size) {
   large_blocks += size >= LARGE;
+  blocks++;
   block_size = size;
   return block = __real_malloc(size);
 }
@@ -46,12 +47,12 @@ int __wrap_posix_madvise(char *start, size_t length, int advice) {
 }
 
 int main(void) {
-  for (int n = 500; n <= 1100; n += 600) {
+  for (int n = 900; n <= 1100; n += 200) {
     double *a = doubles(n * n), *next = doubles(n * n);
-    large_blocks = requests = errno = 0;
-    int steps = relax(16, n, 1e-9, (void *)a, (void *)next);
+    blocks = large_blocks = requests = errno = 0;
+    int steps = relax(24, n, 1e-9, (void *)a, (void *)next);
 #if defined __OPTIMIZE__ && defined __x86_64__
-    assert(requests == (n > 1000));
+    assert(blocks == 1 && requests == (n > 1000));
 #endif
     printf("%d steps, errno %d, %d unadvised\n", steps, errno, large_blocks - requests);
     digest_doubles(a, n * n);

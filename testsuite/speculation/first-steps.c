@@ -36,14 +36,15 @@ void *__wrap_malloc(size_t size) {
 int main(void) {
   enum { N = 400003 };
   double *a = doubles(N), *next = doubles(N), time;
-  for (int k = 0; k < 26; k++) {
+  for (int k = 0; k < 32; k++) {
     fill_doubles(a, N);
     fill_doubles(next, N);
+    a[0] = a[N - 1] = next[0] = next[N - 1] = 0;
     largest_request = 0;
-    int steps = (relax(3, k == 25 ? 40 : 99, N, pow(0.75, k), a, next, &time) - 3) / 2 + 1;
+    int steps = (relax(3, k == 31 ? 50 : 99, N, pow(0.75, k), a, next, &time) - 3) / 2 + 1;
     int has_checkpoint = largest_request > N * sizeof *a / 2;
 #if defined __OPTIMIZE__ && (defined __x86_64__ || defined __aarch64__)
-    if (has_checkpoint != (steps > 6)) return 1;
+    if (has_checkpoint != (steps > 16)) return 1;
 #endif
     printf("%d steps, to time %a\n", steps, time);
     digest_doubles(a + k, 1000);

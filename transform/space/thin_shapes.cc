@@ -88,9 +88,11 @@ private:
     Sizes chosen{{count, value}};
     Gain gain = gains_.of(contest_, scale_, chosen);
     if (gain.usual < 1 || gain.at_first < 1) return false;
-    if (value <= longest_for_rival && !gains_.beats_rival(contest_, 1, scale_, chosen))
+    bool has_rival = contest_.rival && value <= longest_for_rival;
+    if (has_rival && !gains_.beats_rival(contest_, 1, scale_, chosen)) return false;
+    if (gain.at_first < gain.usual && !copies_data() &&
+        gain_when_filled(chosen) < (has_rival ? clear_gain_when_small : 1))
       return false;
-    if (gain.at_first < gain.usual && !copies_data() && gain_when_filled(chosen) < 1) return false;
     // Caches may well be faster than described, and then the edges of short rows decide.
     if (!guess_.steps().count(count) &&
         gain.in_core < least_share_in_core * std::min(clear_gain, at_large_.in_core))
