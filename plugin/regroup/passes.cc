@@ -1,6 +1,7 @@
 #include "plugin/regroup/passes.h"
 
 #include "plugin/regroup/regroup.h"
+#include "plugin/regroup/rewrite/flags.h"
 #include "plugin/regroup/rewrite/prefetch.h"
 
 namespace looptile::regroup {
@@ -68,6 +69,19 @@ private:
   const Arguments &arguments_;
 };
 
+class Flags : public gimple_opt_pass {
+public:
+  Flags() : gimple_opt_pass(describe_pass(GIMPLE_PASS, "looptile-flags"), g) {}
+
+  bool gate(function * /*code*/) override { return is_any_table_guarded() && flag_trapping_math; }
+  unsigned execute(function * /*code*/) override {
+    return guarded([] {
+      keep_differences_from_sums();
+      return 0U;
+    });
+  }
+};
+
 class Prefetches : public gimple_opt_pass {
 public:
   Prefetches() : gimple_opt_pass(describe_pass(GIMPLE_PASS, "looptile-prefetch"), g) {}
@@ -84,6 +98,7 @@ void register_passes(const char *plugin, const Arguments &arguments) {
   register_pass_info places[] = {
       {new StaticArrays(arguments), "pta", 0, PASS_POS_INSERT_BEFORE},
       {new AutomaticArrays(arguments), "post_ipa_warn", 1, PASS_POS_INSERT_AFTER},
+      {new Flags, "fix_loops", 1, PASS_POS_INSERT_BEFORE},
       {new Prefetches, "ivopts", 1, PASS_POS_INSERT_BEFORE},
   };
   for (register_pass_info &place : places)

@@ -89,7 +89,7 @@ private:
     Gain gain = gains_.of(contest_, scale_, chosen);
     if (gain.usual < 1 || gain.at_first < 1) return false;
     bool has_rival = contest_.rival && value <= longest_for_rival;
-    if (has_rival && !gains_.beats_rival(contest_, 1, scale_, chosen)) return false;
+    if (has_rival && !gains_.beats_rival(contest_, 1 / clear_gain, scale_, chosen)) return false;
     if (gain.at_first < gain.usual && !copies_data() &&
         gain_when_filled(chosen) < (has_rival ? clear_gain_when_small : 1))
       return false;

@@ -1,6 +1,7 @@
 #include "plugin/regroup/rewrite/storage.h"
 
 #include "plugin/regroup/rewrite/initial.h"
+#include "plugin/regroup/rewrite/flags.h"
 #include "plugin/regroup/rewrite/prefetch.h"
 
 namespace looptile::regroup {
@@ -84,6 +85,7 @@ bool Storage::add(const Decision &decision, Candidates &candidates, int line_byt
   }
   for (const Table &table : decision.layout) {
     tree decl = declare(table, candidates);
+    guard_flags_of(decl);
     if (table.prefetch) mark_for_prefetching(decl, line_bytes);
     bool is_constant = true;
     tree member = TYPE_FIELDS(TREE_TYPE(TREE_TYPE(decl)));
