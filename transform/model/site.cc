@@ -177,6 +177,12 @@ Site::Site(const std::vector<Profile> &profiles) {
   }
 }
 
+Site Site::left_to_gcc() const {
+  Site site = *this;
+  for (auto &entry : site.statements_) entry.second.is_left_to_gcc = true;
+  return site;
+}
+
 int Site::heaviest() const {
   auto weight = [](const auto &entry) {
     const Presence &presence = entry.second;

@@ -32,6 +32,7 @@ struct Presence {
   std::vector<Level> levels = {};
   std::map<std::string, Form> defined = {};
   std::map<std::string, bool> packed = {}; // by reference: whether in panels
+  bool is_left_to_gcc = false;
 
   const StatementShape &shape() const { return profile->shape; }
   double runs() const; // how many times the current step starts
@@ -49,6 +50,7 @@ public:
   double instances() const;
 
   void enter(const Step &step);
+  Site left_to_gcc() const;
   Site only(const std::set<int> &statements) const;
   std::pair<Site, Site> split(const Polyhedron &condition) const;
 

@@ -14,7 +14,8 @@ constexpr double call_cycles = 20;
 constexpr double division_cycles_per_byte = 0.16;
 constexpr double scalar_division_cycles = 4;
 constexpr double loop_start_cycles = 6;
-constexpr double strips_start_cycles = 24; // with its tests for remainders
+constexpr double strips_start_cycles = 24;     // with its tests for remainders
+constexpr double gcc_strips_start_cycles = 10; // where it has none
 constexpr double edge_cycles = 8;          // for one scalar or vector of a tile that is taken apart
 constexpr double straddle_cycles = 16;     // for a load that needs parts of stores still in flight
 constexpr double masked_store_cycles = 40; // until a load can have what it stored
@@ -61,7 +62,9 @@ std::vector<Axis> axes_of(const Presence &presence, const Machine &machine) {
 
     double extent = std::max(1.0, std::ceil(std::min(level->extent, level->length)));
     int lanes = level->lanes;
-    while (lanes > extent && !machine.has_masks) lanes /= 2;
+    // Without masks, what is left over gets a quarter of the lanes, or one.
+    if (lanes > extent && !machine.has_masks)
+      lanes = lanes >= 8 && lanes <= 4 * extent ? lanes / 4 : 1;
     int copies = level->width() <= extent ? static_cast<int>(level->copies) : 1;
     axes.push_back({&*level, Row(depth), copies, lanes, extent / (copies * lanes)});
   }
@@ -254,12 +257,13 @@ private:
   // Of starting each of the loops, for one iteration of the innermost.
   double starting_cycles() const {
     double cycles = 0, iterations = 1;
+    double of_strips = presence_.is_left_to_gcc ? gcc_strips_start_cycles : strips_start_cycles;
     for (const Axis &axis : axes_) {
       iterations *= std::max(1.0, axis.trips);
       // A loop of constant length that one strip covers is no loop.
       bool is_gone = axis.trips <= 1 && axis.level->length == axis.level->width();
       if (!is_gone)
-        cycles += (axis.level->width() > 1 ? strips_start_cycles : loop_start_cycles) / iterations;
+        cycles += (axis.level->width() > 1 ? of_strips : loop_start_cycles) / iterations;
     }
     return cycles;
   }

@@ -44,6 +44,28 @@ Step with_four_rows(const Step &root) {
   });
 }
 
+// Down the columns of the target, short sums would wait for each of its lines.
+Step with_rows_outside(Step step) {
+  if (step.kind == Step::Register && step.lanes > 1 && step.child().kind == Step::Register) {
+    Step rows = step.child();
+    step.children = std::move(rows.children);
+    rows.children = {std::move(step)};
+    return rows;
+  }
+  for (Step &child : step.children) child = with_rows_outside(std::move(child));
+  return step;
+}
+
+bool is_legal(const Subject &subject, const Step &root) {
+  try {
+    check_arm(subject.nest(), subject.dependences(), {{}, root});
+    return true;
+  } catch (const Refusal &refusal) {
+    if (refusal.name != "plan") throw;
+    return false;
+  }
+}
+
 Step untiled(const Step &root) {
   return without_idle_defines(without(
       root, [](const Step &step) { return step.kind == Step::Tile || step.kind == Step::Pack; }));
@@ -106,13 +128,18 @@ double merit_of(const Gains &gains, const Subject &subject, const Step &root) {
 std::optional<Step> lighter_form(const Gains &gains, const Subject &subject, const Step &root) {
   if (!has_step(root, Step::Pack) || has_step(root, Step::Split) || subject.nest().early_exit)
     return std::nullopt;
+  std::map<std::string, Step> forms; // by their text, since many coincide
+  auto add = [&](const Step &form) { forms.emplace(print_step(form), form); };
+  for (const Step &tiled : {root, with_four_rows(root)}) {
+    add(with_rows_outside(untiled(tiled)));
+    add(with_rows_outside(with_short_sums(tiled)));
+    if (std::optional<Step> packed = with_one_panel(subject, tiled)) add(*packed);
+  }
   std::multimap<double, Step, std::greater<>> by_merit;
-  for (const Step &tiled : {root, with_four_rows(root)})
-    for (const std::optional<Step> &form :
-         {std::optional(untiled(tiled)), std::optional(with_short_sums(tiled)),
-          with_one_panel(subject, tiled)})
-      if (form) by_merit.emplace(merit_of(gains, subject, *form), *form);
-  return by_merit.begin()->second;
+  for (const auto &[text, form] : forms) by_merit.emplace(merit_of(gains, subject, form), form);
+  for (const auto &[merit, form] : by_merit)
+    if (is_legal(subject, form)) return form;
+  return std::nullopt;
 }
 
 } // namespace looptile

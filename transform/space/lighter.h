@@ -5,7 +5,7 @@
 
 namespace looptile {
 
-// It differs in sizes and in cache steps alone. There is none for a plan that packs nothing, or
+// There is none for a plan that packs nothing, or
 // whose code is too long to have twice.
 std::optional<Step> lighter_form(const Gains &gains, const Subject &subject, const Step &root);
 

@@ -165,7 +165,7 @@ GccEstimate::GccEstimate(const Zone &zone) : machine_(zone.space->machine()) {
 }
 
 Cost GccEstimate::cost_at(const Site &site) const {
-  Cost cost = cost_of(order_, site, machine_);
+  Cost cost = cost_of(order_, site.left_to_gcc(), machine_);
   // No one knows how often, but such a test is there because it pays.
   constexpr double share_not_skipped = 0.25;
   if (skips_loops_) {
