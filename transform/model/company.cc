@@ -3,6 +3,7 @@
 #include "transform/model/tile_cost.h"
 
 #include <algorithm>
+#include <cmath>
 
 namespace looptile {
 namespace {
@@ -11,6 +12,12 @@ using Body = std::map<size_t, const Presence *>; // by place in the Sequence
 
 const ReferenceGroup::Member &target_of(const Presence &presence) {
   return presence.shape().groups.front().members.front();
+}
+
+// Of the innermost step, if it has vectors; else 0.
+double row_length(const Presence &presence) {
+  if (presence.levels.empty() || presence.levels.back().lanes == 1) return 0;
+  return std::round(presence.levels.back().length);
 }
 
 std::set<int> passed_in(const Body &body) {
@@ -69,11 +76,14 @@ std::vector<Company> companies_in(const Step &sequence, const Site &site, const 
   Company before;
   before.passed = passed_in(body);
   before.chain = chain_through(body, before.passed, machine) / static_cast<double>(body.size());
+  double longest_row = 0;
+  for (const auto &entry : body) longest_row = std::max(longest_row, row_length(*entry.second));
   std::map<Expr, int> accumulators; // by target
   for (const auto &[child, presence] : body)
     accumulators[target_of(*presence).cell] = tile_cost(*presence, machine).accumulators;
   for (const auto &[child, presence] : body) {
     companies[child] = before;
+    companies[child].is_border = row_length(*presence) == 1 && longest_row > 1;
     for (const auto &[cell, count] : accumulators)
       if (cell != target_of(*presence).cell) companies[child].accumulators += count;
     for (const ReferenceGroup &group : presence->shape().groups)

@@ -14,6 +14,7 @@ struct Company {
   std::set<int> loaded = {}, stored = {};
   std::set<int> passed = {}; // the Private arrays through which they hand values on
   double chain = 0;          // its share of the cycles that each iteration waits for the last
+  bool is_border = false;    // it has one cell in a row along which the others run in vectors
 };
 
 // One for each child of the Sequence; those of its Runs are filled in.

@@ -155,6 +155,9 @@ public:
     double iterations = presence_.instances / (cost_.copies * lanes_), slanted = slanted_share();
     cost_.cycles = iterations * cycles * edge_factor(cycles) * (1 - slanted) +
                    presence_.instances * slanted * slanted_cycles(cycles);
+    // Without masks the row's end beside it runs in scalars, whose stores hold up the next vectors.
+    if (company_.is_border && !machine_.has_masks)
+      cost_.cycles += presence_.instances * (strips_start_cycles + straddle_cycles);
     cost_.accesses *= iterations;
     return cost_;
   }
