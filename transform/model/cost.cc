@@ -171,9 +171,10 @@ private:
       double unfinished = step.kind == Step::Tile ? unfinished_bytes(step, site) : 0;
       site.enter(step);
       all = weigh(step.child(), std::move(site));
-      all.cost.buffer_bytes += unfinished;
-      copying.buffer_bytes += all.cost.buffer_bytes;
+      // Unlike those of a Sequence's children, nested buffers are all in use at once.
+      double nested_bytes = all.cost.buffer_bytes + unfinished + copying.buffer_bytes;
       all.cost += copying;
+      all.cost.buffer_bytes = nested_bytes;
     }
     return all;
   }

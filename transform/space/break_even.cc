@@ -13,13 +13,6 @@ namespace {
 // Fewer instances of constant sizes take less time than a call; with more, no entry cost shows.
 constexpr int64_t least_constant_work = 200, ample_work = 20000;
 
-// About what the sweeps of a loop that may end early gain when they are planned one by one.
-Step step_by_step(Step step, const std::string &time) {
-  if (step.kind == Step::Tile && step.axis == time) step.size = 1;
-  for (Step &child : step.children) child = step_by_step(std::move(child), time);
-  return step;
-}
-
 bool only_unrolls(const Step &root) {
   bool does_more = false;
   visit(root, [&](const Step &step) { does_more |= step.kind == Step::Tile || step.lanes > 1; });

@@ -115,11 +115,13 @@ double merit_of(const Gains &gains, const Subject &subject, const Step &root) {
     Gain gain = gains.of(subject, root, scale, chosen);
     merit += std::log(std::max(1e-3, std::min(gain.usual, gain.at_first)));
   };
-  for (int64_t scale : {int64_t{16}, int64_t{31}, int64_t{64}, gains.scale_in_cache()})
-    add(std::min(scale, gains.scale_in_cache()), {});
-  for (const std::string &count : gains.original().guess().counts())
-    if (gains.original().guess().counts().size() > 1)
-      add(gains.scale_within(gains.small_bytes(), {{count, thin}}), {{count, thin}});
+  int64_t in_cache = gains.scale_in_cache();
+  for (int64_t scale : {int64_t{16}, int64_t{31}, int64_t{64}, in_cache})
+    add(std::min(scale, in_cache), {});
+  Names counts = gains.original().guess().counts();
+  if (counts.size() < 2) return merit;
+  for (const std::string &count : counts)
+    add(gains.scale_within(gains.small_bytes(), {{count, thin}}), {{count, thin}});
   return merit;
 }
 
@@ -140,6 +142,11 @@ std::optional<Step> lighter_form(const Gains &gains, const Subject &subject, con
   for (const auto &[merit, form] : by_merit)
     if (is_legal(subject, form)) return form;
   return std::nullopt;
+}
+
+Step step_by_step(const Step &root, const std::string &time) {
+  return resized(root, Step::Tile,
+                 [&](const Step &tile) { return tile.axis == time ? 1 : tile.size; });
 }
 
 } // namespace looptile

@@ -1,7 +1,7 @@
 #include "plugin/regroup/rewrite/storage.h"
 
-#include "plugin/regroup/rewrite/initial.h"
 #include "plugin/regroup/rewrite/flags.h"
+#include "plugin/regroup/rewrite/initial.h"
 #include "plugin/regroup/rewrite/prefetch.h"
 
 namespace looptile::regroup {
