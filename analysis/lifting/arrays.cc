@@ -217,13 +217,13 @@ private:
   }
 
   // Memory that an iteration allocates is Private. No guard tests its shape, so the entry does.
-  void add_allocation(const Group &group, const Shape &shape, int loop) {
+  void add_allocation(const Group &group, const ArrayShape &shape, int loop) {
     size_t depth = source_.loops_around(loop).size();
     Array array{Array::Private, "temporary", {}};
     array.dimensions.resize(depth + shape.strides.size());
     for (size_t index = 0; index < group.uses.size(); ++index) {
       const Use &use = group.uses[index];
-      const Shape::Place &place = shape.places[index];
+      const ArrayShape::Place &place = shape.places[index];
       const Statement &statement = nest_.statements[use.statement];
       if (use.levels.size() > 1 || is_gathered(use.cell) || place.field != 0 ||
           place.shift != shape.places[0].shift || use.cell->type != group.uses[0].cell->type ||
@@ -253,7 +253,7 @@ private:
 
   void add_arrays(const Group &group) {
     size_t depth = group.uses[0].levels.size();
-    std::vector<Shape> shapes;
+    std::vector<ArrayShape> shapes;
     for (size_t level = 0; level < depth; ++level)
       shapes.push_back(recover_shape(offsets_at(group, level), {ranks_, depth > 1}));
 
@@ -280,23 +280,24 @@ private:
   }
 
   // Gives a level that has no dimension of constant stride one cell, which holds all its fields.
-  static void add_sole_cell(Shape &shape, const std::vector<OffsetUse> &offsets) {
+  static void add_sole_cell(ArrayShape &shape, const std::vector<OffsetUse> &offsets) {
     int64_t size = 0;
     for (size_t index = 0; index < offsets.size(); ++index)
       size = std::max(
           {size, shape.places[index].field + offsets[index].size, int64_t{offsets[index].size}});
     shape.strides.emplace_back(size);
-    for (Shape::Place &place : shape.places) {
+    for (ArrayShape::Place &place : shape.places) {
       place.subscripts.emplace_back(floor_divide(place.field, size));
       place.field -= place.subscripts.back().constant() * size;
     }
   }
 
-  void add_array(Group group, std::vector<Shape> shapes) {
+  void add_array(Group group, std::vector<ArrayShape> shapes) {
     if (shapes.size() == 1) {
       int64_t lowest = 0;
-      for (const Shape::Place &place : shapes[0].places) lowest = std::min(lowest, place.field);
-      for (Shape::Place &place : shapes[0].places) place.field -= lowest;
+      for (const ArrayShape::Place &place : shapes[0].places)
+        lowest = std::min(lowest, place.field);
+      for (ArrayShape::Place &place : shapes[0].places) place.field -= lowest;
       group.shift += lowest;
     }
     Expr start = offset(group.base, attempt_.to_expr(group.shift));
@@ -306,7 +307,7 @@ private:
     Array array{Array::Memory, name, attempt_.entry.define(name, start)};
     int number = static_cast<int>(nest_.arrays.size());
     for (size_t level = 0; level < shapes.size(); ++level) {
-      Shape &shape = shapes[level];
+      ArrayShape &shape = shapes[level];
       if (shapes.size() > 1 && shape.strides.empty())
         add_sole_cell(shape, offsets_at(group, level));
       for (const Polynomial &stride : shape.strides)
@@ -314,7 +315,7 @@ private:
       if (level + 1 < shapes.size()) array.dimensions.back().row_pointer = shape.places[0].field;
       for (size_t index = 0; index < group.uses.size(); ++index) {
         const Use &use = group.uses[index];
-        const Shape::Place &place = shape.places[index];
+        const ArrayShape::Place &place = shape.places[index];
         Access &access = accesses_[use.statement][use.reference];
         access.subscripts.resize(array.dimensions.size() - place.subscripts.size());
         access.subscripts.insert(access.subscripts.end(), place.subscripts.begin(),
@@ -333,7 +334,7 @@ private:
   }
 
   // Dependences take different cells, and different fields, to be different bytes.
-  void check_cells(const Group &group, const Shape &shape) const {
+  void check_cells(const Group &group, const ArrayShape &shape) const {
     std::set<Range> fields;
     for (size_t index = 0; index < group.uses.size(); ++index) {
       const Use &use = group.uses[index];

@@ -22,11 +22,11 @@ std::vector<OffsetUse> uses_of(const std::vector<Polynomial> &indices, const Pol
   return uses;
 }
 
-std::string text_of(const Shape &shape) {
+std::string text_of(const ArrayShape &shape) {
   std::string text;
   for (const Polynomial &stride : shape.strides) text += stride.str() + " ";
   text += ":";
-  for (const Shape::Place &place : shape.places) {
+  for (const ArrayShape::Place &place : shape.places) {
     text += " ";
     if (!place.shift.is_zero()) text += "(" + place.shift.str() + ")";
     for (const Affine &subscript : place.subscripts) text += "[" + subscript.str() + "]";
@@ -54,37 +54,37 @@ TEST(Polynomial, DividesOnlyExactly) {
   EXPECT_FALSE(exact_quotient(n, 0));
 }
 
-TEST(Shape, FindsParametricRows) {
+TEST(ArrayShape, FindsParametricRows) {
   EXPECT_EQ(shape_of({i * n + j, j * n + i, i * n + i}), "8*n 8 : [i][j] [j][i] [i][i]");
   Polynomial place = (i * n + j) * n + k;
   EXPECT_EQ(shape_of({place - n * n, place + n}), "8*n*n 8*n 8 : [i-1][j][k] [i][j+1][k]");
   EXPECT_EQ(shape_of({i * s + j}), "8*s 8 : [i][j]");
 }
 
-TEST(Shape, KeepsSubscriptsInsideTheirRows) {
+TEST(ArrayShape, KeepsSubscriptsInsideTheirRows) {
   EXPECT_EQ(shape_of({i * n + j, i * n + n - 1 - j}), "8*n 8 : [i][j] [i][n-j-1]");
   EXPECT_EQ(shape_of({i * (n + 2) + j, i * (n + 2) + n + 1}), "8*n+16 8 : [i][j] [i][n+1]");
   EXPECT_EQ(shape_of({i * 100 + j, i * 100 + 99 - j}, 100), "800 8 : [i][j] [i][-j+99]");
 }
 
-TEST(Shape, LeavesSlidingWindowsFlat) {
+TEST(ArrayShape, LeavesSlidingWindowsFlat) {
   EXPECT_EQ(shape_of({i + j}), "8 : [i+j]");
   EXPECT_EQ(shape_of({i * 2 + j}), "8 : [2*i+j]");
   EXPECT_EQ(shape_of({i * 64 + j}, 100), "8 : [64*i+j]");
 }
 
-TEST(Shape, LeavesUnknownDistancesToTheGuard) {
+TEST(ArrayShape, LeavesUnknownDistancesToTheGuard) {
   EXPECT_EQ(shape_of({i, i + m}), "8 : [i] (8*m)[i]");
   EXPECT_EQ(shape_of({i * n + j, n * n + i * n + j}), "8*n 8 : [i][j] (8*n*n)[i][j]");
 }
 
-TEST(Shape, MembersAreFields) {
+TEST(ArrayShape, MembersAreFields) {
   std::vector<OffsetUse> uses = uses_of({i * 3, i * 3 + 2, i * 3 - 2});
   for (OffsetUse &use : uses) use.is_member = true;
   EXPECT_EQ(text_of(recover_shape(uses)), "24 : [i] [i].16 [i-1].8");
 }
 
-TEST(Shape, GuessesUnitStrides) {
+TEST(ArrayShape, GuessesUnitStrides) {
   EXPECT_EQ(likely_unit_stride(uses_of({i * s})), "s");
   EXPECT_EQ(likely_unit_stride(uses_of({i * m + j * s}), {{{"m", 1}, {"s", 0}}}), "s");
   EXPECT_FALSE(likely_unit_stride(uses_of({i * s + j})));
@@ -92,7 +92,7 @@ TEST(Shape, GuessesUnitStrides) {
   EXPECT_FALSE(likely_unit_stride(uses_of({i * n})));
 }
 
-TEST(Shape, AlwaysGivesTheSameAddresses) {
+TEST(ArrayShape, AlwaysGivesTheSameAddresses) {
   std::mt19937 random(1); // NOLINT(cert-msc32-c,cert-msc51-cpp): the same cases on every run
   const std::vector<Polynomial> factors = {0,  1,     -1,    3, 100,   n,
                                            -n, n + 2, n * 2, m, n * m, n * n + 1};
@@ -101,9 +101,9 @@ TEST(Shape, AlwaysGivesTheSameAddresses) {
     std::vector<Polynomial> indices(3);
     for (Polynomial &index : indices)
       for (const Polynomial &term : {i, j, k, Polynomial(1)}) index += term * factor();
-    Shape shape = recover_shape(uses_of(indices));
+    ArrayShape shape = recover_shape(uses_of(indices));
     for (size_t use = 0; use < indices.size(); ++use) {
-      const Shape::Place &place = shape.places[use];
+      const ArrayShape::Place &place = shape.places[use];
       Polynomial bytes = place.shift + place.field;
       for (size_t level = 0; level < shape.strides.size(); ++level)
         bytes += shape.strides[level] * place.subscripts[level];

@@ -67,7 +67,7 @@ public:
     shape_.places.resize(uses.size());
   }
 
-  Shape run() {
+  ArrayShape run() {
     while (std::optional<Polynomial> stride = next_parametric_stride()) take_dimension(*stride);
     for (int64_t bytes : row_candidates()) try_constant_row(bytes);
     take_shifts();
@@ -218,7 +218,7 @@ private:
     if (hints_.base_is_fixed || shape_.strides.empty()) return;
     // A boundary a[i*n + distance] belongs with a[i*n + distance + j].
     for (size_t use = 0; use < uses_.size(); ++use)
-      for (const Shape::Place &other : std::vector(shape_.places)) {
+      for (const ArrayShape::Place &other : std::vector(shape_.places)) {
         Polynomial extra = other.shift - shape_.places[use].shift;
         auto is_left = [&](const auto &term) {
           return left_[use].coefficient(term.first) == term.second;
@@ -342,12 +342,12 @@ private:
   const ShapeHints &hints_;
   Names bounding_;               // the symbols in loop bounds
   std::vector<Polynomial> left_; // of each use, what no dimension has taken yet
-  Shape shape_;
+  ArrayShape shape_;
 };
 
 } // namespace
 
-Shape recover_shape(const std::vector<OffsetUse> &uses, const ShapeHints &hints) {
+ArrayShape recover_shape(const std::vector<OffsetUse> &uses, const ShapeHints &hints) {
   return Recovery(uses, hints).run();
 }
 

@@ -1,4 +1,4 @@
-// Shape recovery: from the byte offsets at which a nest uses one pointer to dimensions and
+// ArrayShape recovery: from the byte offsets at which a nest uses one pointer to dimensions and
 // subscripts.
 //
 //   8*i*n + 8*n - 8*j - 8   and   8*i*n + 8*j,   for 0 <= j < n
@@ -29,7 +29,7 @@ struct ShapeHints {
   bool base_is_fixed = false;
 };
 
-struct Shape {
+struct ArrayShape {
   // bytes = shift + the sum of subscripts times strides + field
   struct Place {
     std::vector<Affine> subscripts;
@@ -40,7 +40,7 @@ struct Shape {
   std::vector<Place> places;       // one for each use
 };
 
-Shape recover_shape(const std::vector<OffsetUse> &uses, const ShapeHints &hints = {});
+ArrayShape recover_shape(const std::vector<OffsetUse> &uses, const ShapeHints &hints = {});
 
 // The parameter that is probably the distance between neighbours, as in x[i * step], where no use
 // has a constant stride and nothing shows the parameter to be the length of a row.
