@@ -5,8 +5,8 @@ BUILD ?= build
 GCC ?= gcc
 
 # Debian packages. `make deps` also installs the plugin headers of $(GCC).
-PACKAGES := gcc g++ gfortran libgmp-dev libisl-dev libmpc-dev libboost-program-options-dev \
-  nlohmann-json3-dev dejagnu libgtest-dev python3
+PACKAGES := gcc g++ gfortran libgmp-dev libisl-dev libmpc-dev libboost-dev \
+  libboost-program-options-dev nlohmann-json3-dev dejagnu libgtest-dev python3
 # Those that only one target needs, installed when it is named beside `deps`.
 PACKAGES_check := cmake meson pkg-config dpkg-dev musl-tools $(if $(filter x86_64,$(shell uname -m)), \
   libc6-dev-i386 lib32gcc-$(firstword $(subst ., ,$(shell gcc -dumpversion 2>/dev/null || echo 12)))-dev)

@@ -26,7 +26,7 @@ FUZZ_CXX ?= clang++
 FUZZ_SECONDS ?= 60
 FUZZ_OBJECTS := $(MACHINE_OBJECTS) $(call objects_of,driver/search driver/results testsuite/parsers) \
   $(patsubst %,$(BUILD)/%.o,transform/plan/plan transform/plan/parse) \
-  $(patsubst %,$(BUILD)/analysis/poly/%.o,affine elimination polyhedron isl_sets) \
+  $(patsubst %,$(BUILD)/analysis/poly/%.o,affine budget elimination isl_sets name polyhedron) \
   $(BUILD)/driver/measure/report.o $(BUILD)/driver/system/text.o \
   $(BUILD)/testsuite/unit/support/parser_properties.o
 

@@ -2,7 +2,10 @@
 // every other header: GCC poisons names that the standard library uses.
 #pragma once
 
+#include "analysis/poly/small_vector.h"
+
 #include <algorithm>
+#include <cmath>
 #include <deque>
 #include <fstream>
 #include <functional>

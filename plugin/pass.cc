@@ -1,5 +1,6 @@
 #include "plugin/pass.h"
 
+#include "analysis/poly/budget.h"
 #include "plugin/diagnostics/quiet.h"
 #include "plugin/emit/outline.h"
 #include "plugin/regions.h"
@@ -29,6 +30,7 @@ public:
     loop_optimizer_finalize();
     if (replacements.empty()) return 0;
     const Quiet quiet;
+    const Phase phase(Phase::Emitting);
     emit(replacements);
     return TODO_cleanup_cfg;
   }

@@ -2,6 +2,7 @@
 #include "plugin/options/arguments.h"
 
 #include "plugin/diagnostics/reporting.h"
+#include "plugin/diagnostics/timing.h"
 #include "plugin/options/heap.h"
 #include "plugin/options/lto.h"
 #include "plugin/options/nest_names.h"
@@ -78,6 +79,7 @@ void register_callbacks(const char *name, Arguments &arguments) {
   register_callback(
       name, PLUGIN_ATTRIBUTES, [](void *, void *) { register_opt_out_attribute(); }, nullptr);
   register_callback(name, PLUGIN_FINISH_UNIT, finish_unit, &arguments);
+  register_timing(name);
   register_lto_callbacks(name);
   register_heap_pass(name);
   register_loop_pass(name, arguments);

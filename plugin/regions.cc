@@ -2,6 +2,9 @@
 
 #include "plugin/diagnostics/places.h"
 #include "plugin/diagnostics/reporting.h"
+#include "plugin/effort/ledger.h"
+#include "plugin/effort/twins.h"
+#include "plugin/emit/outline.h"
 #include "plugin/lift/lift.h"
 #include "plugin/options/nest_names.h"
 #include "plugin/options/scope.h"
@@ -35,17 +38,20 @@ Run part_of(const Run &run, size_t first, size_t count) {
   return {start, start + static_cast<ptrdiff_t>(count)};
 }
 
+size_t half_of(const Run &run) { return (run.size() + 1) / 2; }
+
 // What became of a run.
 struct Attempt {
   bool is_lifted = false;
   bool try_parts = false;
   std::optional<Refusal> refusal;
+  bool defers_to_parts = false; // since one of them has a stored plan
 };
 
 class RegionFinder {
 public:
   explicit RegionFinder(const Arguments &arguments)
-      : arguments_(arguments), names_(arguments, cfun->decl) {}
+      : arguments_(arguments), names_(arguments, cfun->decl), ledger_(arguments) {}
 
   std::vector<Replacement> run() {
     search_inside(current_loops->tree_root);
@@ -93,12 +99,19 @@ private:
   // Of a loop that may end early. Tests want the new code to run even where there are few steps.
   int lead_steps() const { return arguments_.stress ? 1 : 16; }
 
+  // What the user asks for by name has no limit.
+  bool is_affordable(const Run &run) const {
+    return arguments_.stress || arguments_.variant.value_or(0) != 0 || names_.has_open_choices() ||
+           ledger_.can_afford(run);
+  }
+
   // How many loops from `first` on lift as one; at least 1.
   size_t liftable_length(const Run &run, size_t first) const {
     auto lifts = [&](size_t count) {
       return !refusal_from([&] { lift(part_of(run, first, count), lead_steps()); });
     };
     size_t most = std::min(run.size() - first, longest_run);
+    while (most > 1 && !is_affordable(part_of(run, first, most))) most = (most + 1) / 2;
     if (most == 1 || !lifts(2)) return 1;
     if (most == 2 || lifts(most)) return most;
     size_t good = 2;
@@ -110,21 +123,56 @@ private:
   }
 
   void search_part(const Run &run) {
+    search_whole_or_parts(run);
+    ledger_.close(run);
+  }
+
+  void search_whole_or_parts(const Run &run) {
     Attempt attempt = optimise_nest(run);
+    if (attempt.defers_to_parts && run.size() > 1) return search_pieces(run, half_of(run));
     if (!attempt.refusal) return attempt.try_parts ? search_inside(run.front()) : void();
     size_t found_before = replacements_.size();
-    if (attempt.try_parts && run.size() > 1) return search_pieces(run, *attempt.refusal);
-    if (attempt.try_parts) search_inside(run.front());
+    if (attempt.try_parts && run.size() > 1)
+      return search_pieces(run, attempt.refusal->cause == Cause::Budget ? half_of(run) : 1);
+    if (attempt.try_parts && attempt.refusal->cause == Cause::Budget)
+      search_below(run.front());
+    else if (attempt.try_parts)
+      search_inside(run.front());
     // That the loops inside gained more on their own is no news.
     bool is_news = !attempt.is_lifted || replacements_.size() == found_before;
     if (is_news) remark_once(run.front(), *attempt.refusal);
   }
 
-  // Halves of a run that was too much to plan; otherwise its single loops.
-  void search_pieces(const Run &run, const Refusal &refusal) {
-    size_t count = refusal.cause == Cause::Budget ? (run.size() + 1) / 2 : 1;
+  // Inside a nest that was too much to plan. A time loop makes a search far harder, but without any
+  // further loop the same statements would only run out of work again.
+  void search_below(class loop *outer) {
+    if (exhausted_.count(loop_outer(outer)) && !names_.has_open_choices())
+      while (outer->inner && !outer->inner->next) outer = outer->inner;
+    exhausted_.insert(outer);
+    search_inside(outer);
+  }
+
+  void search_pieces(const Run &run, size_t count) {
     for (size_t first = 0; first < run.size(); first += count)
       search_part(part_of(run, first, std::min(count, run.size() - first)));
+  }
+
+  // Plans are stored for the nests that some release chose, which may be parts of ours.
+  bool has_awaited_part(const Run &run) const {
+    std::vector<Run> parts;
+    if (run.size() > 1)
+      parts = {part_of(run, 0, half_of(run)), part_of(run, half_of(run), run.size() / 2)};
+    else
+      for (const Run &inner : runs_of_loops(run.front()))
+        for (size_t first = 0; first < inner.size(); first += parts.back().size())
+          parts.push_back(part_of(inner, first, liftable_length(inner, first)));
+    return std::any_of(parts.begin(), parts.end(), [&](const Run &part) {
+      bool is_awaited = false;
+      refusal_from([&] {
+        is_awaited = names_.is_awaited(identity_of(lift(part, lead_steps()), lead_steps()));
+      });
+      return is_awaited || has_awaited_part(part);
+    });
   }
 
   // The stages, in order.
@@ -132,21 +180,26 @@ private:
     LiftedNest lifted;
     std::string identity;
     if (auto refusal = refusal_from([&] {
+          if (!is_affordable(run))
+            throw Refusal{Cause::Room, "the file has no compile time left for it",
+                          "name the hot functions with only=, or raise room="};
           lifted = lift(run, lead_steps());
           identity = identity_of(lifted, lead_steps());
           fit_to_target(lifted.nest, arguments_);
           check_independent(lifted.region);
         })) {
       if (run.size() == 1) record_refusal(run.front(), *refusal);
-      return {false, true, refusal};
+      return {false, refusal->cause != Cause::Room || run.size() > 1, refusal};
     }
 
     std::string name = names_.name(identity);
-    Request request = request_for(name);
-    request.dear_arms = dear_arms_in(run);
-    Outcome outcome;
-    if (auto fault = refusal_from([&] { outcome = optimise(lifted.nest, request); }))
-      outcome.refusal = fault;
+    Request request = request_for(name, run);
+    if (lifted.region.exit && names_.has_open_choices() && !names_.choice_for(name) &&
+        has_awaited_part(run))
+      return {true, true, std::nullopt, true};
+    std::shared_ptr<Outlined> shared;
+    Outcome outcome = plan_once(lifted, request, shared);
+    ledger_.charge(request.allowance, outcome);
 
     location_t where = location_of(run.front());
     if (outcome.plan_problem)
@@ -160,17 +213,46 @@ private:
     // The original loop still runs the first steps and the last, so its sweeps count too.
     bool keeps_original = !lifted.region.exit;
     replacements_.push_back({std::move(lifted.region), std::move(*outcome.code), where,
-                             std::max(request.machine.vector_bytes, 16)});
+                             std::max(request.machine.vector_bytes, 16), shared});
     return {true, keeps_original, std::nullopt};
   }
 
-  Request request_for(const std::string &name) {
+  // Takes over the outcome of an equal nest, if there is one. The region then has that nest's
+  // names.
+  static Outcome plan_once(LiftedNest &lifted, const Request &request,
+                           std::shared_ptr<Outlined> &shared) {
+    Outcome outcome;
+    const bool is_usual = !request.plan && request.questions.empty();
+    std::optional<Twin> twin;
+    if (is_usual) twin.emplace(lifted, request);
+    if (const Planned *earlier = twin ? twin->earlier() : nullptr) {
+      outcome = twin->outcome();
+      // One from this very function has not been made yet.
+      if (!earlier->function->function || is_within_reach(*earlier->function))
+        outcome.code_bytes = 0;
+      if (outcome.code_bytes <= request.allowance.most) {
+        lifted.region = twin->renamed(std::move(lifted.region));
+        shared = earlier->function;
+        return outcome;
+      }
+    }
+    if (auto fault = refusal_from([&] { outcome = optimise(lifted.nest, request); })) {
+      outcome = {};
+      outcome.refusal = fault;
+    }
+    if (twin) shared = twin->remember(outcome);
+    return outcome;
+  }
+
+  Request request_for(const std::string &name, const Run &run) {
     if (!machine_) machine_ = target_machine(arguments_);
     Request request;
     request.machine = *machine_;
     request.disabled = arguments_.disabled;
     request.objective = arguments_.objective;
     request.vectoriser = gccs_vectoriser();
+    request.dear_arms = dear_arms_in(run);
+    request.allowance = ledger_.allowance_for(run);
     request.stress = arguments_.stress;
     request.explain = arguments_.explain.has_value();
     request.plans_wanted = arguments_.report ? plans_in_report : 0;
@@ -216,10 +298,12 @@ private:
 
   const Arguments &arguments_;
   NestNames names_;
+  Ledger ledger_;
   std::optional<Machine> machine_;
   std::vector<Replacement> replacements_;
   std::set<basic_block> replaced_blocks_;
   std::set<tree> merged_values_;
+  std::set<class loop *> exhausted_;
   std::set<std::pair<location_t, std::string>> remarked_;
   bool has_excluded_ = false;
   bool has_answered_ = false; // the first nest of a function takes its questions

@@ -1,13 +1,15 @@
 #include "transform/pipeline.h"
 
+#include "analysis/poly/budget.h"
 #include "transform/code/print_c.h"
-#include "transform/lower/guard.h"
+#include "transform/code/size.h"
 #include "transform/lower/lower.h"
 #include "transform/lower/speculation/speculation.h"
 #include "transform/plan/summary.h"
 #include "transform/reshape/choices/choices.h"
 #include "transform/reshape/reshape.h"
 #include "transform/reshape/zero_tests.h"
+#include "transform/schedule/default_plan.h"
 #include "transform/schedule/estimates.h"
 #include "transform/schedule/explain.h"
 
@@ -16,17 +18,18 @@
 namespace looptile {
 namespace {
 
-// In the units of WorkBudget; each is some seconds.
-constexpr uint64_t search_budget = 6'000'000;
-constexpr uint64_t lowering_budget = 4'000'000;
+// Before any search, and after it.
+constexpr uint64_t preparing_budget = 500 * units_per_millisecond;
+constexpr uint64_t lowering_budget = 1500 * units_per_millisecond;
+// For what the user has asked for by name: a plan, a rank, a list or an explanation.
+constexpr uint64_t generous_budget = 6000 * units_per_millisecond;
 // Of the ranked plans in a row, where lowering turns one down.
 constexpr size_t most_attempts = 6;
 
-size_t outermost_loops(const Nest &nest) {
-  std::set<int> loops;
-  for (const Statement &statement : nest.statements)
-    if (!statement.loops.empty()) loops.insert(statement.loops.front());
-  return loops.size();
+// Whether the planner's own choice is wanted, and is to be the fastest.
+bool wants_default(const Request &request) {
+  return request.variant.value_or(0) == 0 && !request.stress &&
+         request.objective == Objective::Time;
 }
 
 class Pipeline {
@@ -34,9 +37,7 @@ public:
   Pipeline(const Nest &lifted, const Request &request, Outcome &outcome)
       : lifted_(lifted), request_(request), outcome_(outcome), ranking_(lifted, request) {}
 
-  void run() {
-    for (const Question &question : request_.questions) answer(question);
-    if (request_.plans_wanted > 0) list_plans();
+  void decide() {
     if (request_.plan == "none") throw Refusal{Cause::None, "its plan is 'none'"};
     if (request_.plan) {
       try {
@@ -45,82 +46,19 @@ public:
         outcome_.plan_problem = refusal.reason;
       }
     }
-    build_ranked();
+    if (!wants_default(request_)) return build_ranked();
+    if (by_default().refusal) throw Refusal(*by_default().refusal);
+    build(by_default().plan);
   }
 
-private:
-  // Forward substitution fuses too: it moves the loop that fills a temporary into its readers.
-  bool has_absorbed_loops(const NestVariant &variant) const {
-    return outermost_loops(variant.nest()) < outermost_loops(lifted_);
-  }
-
-  void answer(const Question &question) {
-    WorkBudget budget("the search", search_budget);
-    try {
-      outcome_.estimates.push_back(estimate(ranking_, question));
-    } catch (const Refusal &) {
-      outcome_.estimates.emplace_back();
-    }
-  }
-
-  void check(const Plan &plan) {
-    WorkBudget budget("the legality check", lowering_budget);
-    NestVariant &variant = ranking_.variant(plan.reshapes);
-    for (const Arm &arm : plan.arms) check_arm(variant.nest(), variant.dependences(), arm);
-  }
-
-  // Checks the plan, whatever made it, and lowers it.
-  void build(const Plan &plan) {
-    check(plan);
-    WorkBudget budget("lowering", lowering_budget);
-    NestVariant &variant = ranking_.variant(plan.reshapes);
-    outcome_.code = lower(lifted_, variant.nest(), plan, request_.machine);
-
-    Summary summary = summarise(variant.nest(), plan);
-    if (has_absorbed_loops(variant)) summary.rewrites.insert("fusion");
-    outcome_.plan = print_plan(plan);
-    outcome_.summary = summary.text;
-    outcome_.rewrites.assign(summary.rewrites.begin(), summary.rewrites.end());
-    if (!request_.explain) return;
-    std::vector<Expr> outputs;
-    for (const Output &output : lifted_.outputs)
-      outputs.push_back(symbol(output.value->type, output.name));
-    WorkBudget for_ranking("the search", search_budget);
-    outcome_.explanation = explain_nest(lifted_, variant) + explain_ranking(ranking_, variant) +
-                           explain_plan(variant, plan) + "The new code:\n" +
-                           print_c(*outcome_.code, "nest", outputs);
-  }
-
-  void build_ranked() {
-    if (request_.variant.value_or(0) == 0 && ranking_.has_nothing_to_gain())
-      throw Refusal{Cause::NoGain, "it only fills and copies rows, as memset and memmove do best"};
-    const std::vector<Entry> &entries = ranking_.entries();
-    if (entries.empty())
-      throw Refusal{Cause::NoPlan, "it has nothing to do, or every plan for it is disabled"};
-    const Entry &best = entries.front();
-    if (outermost_loops(lifted_) > 1 && !summarise(best.variant->nest(), best.plan()).joins_nests &&
-        (!has_absorbed_loops(*best.variant) || request_.disabled.count("fusion"))) {
-      outcome_.ranking.clear();
-      throw Refusal{Cause::Apart, "its loops gain nothing from each other"};
-    }
-    bool is_picked = request_.variant.value_or(0) != 0;
-    for (size_t attempt = 0;; attempt++) {
-      const Entry &entry = entries[(request_.variant.value_or(0) + attempt) % entries.size()];
-      Plan plan = is_picked      ? ranking_.picked(entry)
-                  : attempt == 0 ? ranking_.default_plan()
-                                 : ranking_.where_it_gains(entry);
-      if (plan.arms.empty()) {
-        if (request_.explain)
-          outcome_.explanation =
-              explain_nest(lifted_, *entry.variant) + explain_ranking(ranking_, *entry.variant);
-        throw Refusal{Cause::NoGain, "no plan is expected to beat GCC's own code",
-                      "looptile-tune can time the plans"};
-      }
+  // These change nothing that has been decided.
+  void answer_questions() {
+    for (const Question &question : request_.questions) {
+      WorkBudget budget("the search", generous_budget);
       try {
-        return build(plan);
-      } catch (const Refusal &refusal) {
-        if (refusal.cause != Cause::Plan || attempt + 1 == std::min(most_attempts, entries.size()))
-          throw;
+        outcome_.estimates.push_back(estimate(ranking_, default_if_any(), question));
+      } catch (const Refusal &) {
+        outcome_.estimates.emplace_back();
       }
     }
   }
@@ -128,7 +66,7 @@ private:
   void list_plans() {
     // Legality does not depend on sizes, so one check serves all the plans of a shape.
     std::map<std::string, bool> is_legal;
-    for (const Entry &entry : ranking_.entries()) {
+    for (const Entry &entry : entries_if_any()) {
       if (outcome_.ranking.size() == request_.plans_wanted) break;
       auto [shape, is_new] = is_legal.try_emplace(
           print_plan({entry.variant->reshapes(), {{{}, without_sizes(entry.root)}}}));
@@ -139,10 +77,116 @@ private:
         continue;
       }
       if (!shape->second) continue;
-      bool is_default = outcome_.ranking.empty() && !ranking_.default_plan().arms.empty();
+      bool is_default = outcome_.ranking.empty() && !default_if_any().arms.empty();
       outcome_.ranking.push_back(
-          {print_plan(is_default ? ranking_.default_plan() : ranking_.picked(entry)), entry.score});
+          {print_plan(is_default ? default_if_any() : picked(entry)), entry.score});
     }
+  }
+
+  void explain() {
+    const std::vector<Entry> &entries = entries_if_any();
+    if (!plan_ && entries.empty()) return;
+    const NestVariant &variant =
+        plan_ ? ranking_.variants().named(plan_->reshapes) : *entries.front().variant;
+    outcome_.explanation =
+        explain_nest(lifted_, variant) + explain_ranking(ranking_, entries, variant);
+    if (!plan_) return;
+    std::vector<Expr> outputs;
+    for (const Output &output : lifted_.outputs)
+      outputs.push_back(symbol(output.value->type, output.name));
+    outcome_.explanation += explain_plan(variant, *plan_) + "The new code:\n" +
+                            print_c(*outcome_.code, "nest", outputs);
+  }
+
+private:
+  const DefaultPlan &by_default() {
+    if (!default_) default_ = default_plan(ranking_);
+    return *default_;
+  }
+
+  // No arm where there is none, or where time is not the aim.
+  const Plan &default_if_any() {
+    if (!default_ && (request_.stress || request_.objective != Objective::Time)) default_.emplace();
+    try {
+      return by_default().plan;
+    } catch (const Refusal &) {
+      return default_.emplace().plan;
+    }
+  }
+
+  // The ranks that `variant=` counts. The first is the default plan's first arm.
+  const std::vector<Entry> &entries() {
+    if (entries_) return *entries_;
+    default_if_any();
+    WorkBudget budget("the search", generous_budget);
+    std::vector<Entry> all = ranking_.entries();
+    if (const std::optional<Entry> &first = default_->first_arm) {
+      auto is_same = [&, text = print_plan(first->plan())](const Entry &entry) {
+        return entry.variant == first->variant && print_plan(entry.plan()) == text;
+      };
+      all.erase(std::remove_if(all.begin(), all.end(), is_same), all.end());
+      all.insert(all.begin(), *first);
+    }
+    return entries_.emplace(std::move(all));
+  }
+
+  const std::vector<Entry> &entries_if_any() {
+    try {
+      return entries();
+    } catch (const Refusal &) {
+      return default_->first_arm ? entries_.emplace(1, *default_->first_arm) : entries_.emplace();
+    }
+  }
+
+  // For all but sizes too small for the default plan.
+  Plan picked(const Entry &entry) {
+    Plan plan = entry.plan();
+    Polyhedron bounds = common_bounds(default_if_any());
+    for (const Affine &bound : bounds.constraints()) {
+      const auto &[name, sign] = bound.terms().front();
+      if (sign > 0 && (name == work_symbol || entry.variant->nest().parameters.count(name)))
+        plan.arms.front().condition.add(bound);
+    }
+    return plan;
+  }
+
+  void check(const Plan &plan) {
+    const Phase phase(Phase::Checking);
+    WorkBudget budget("the legality check", generous_budget);
+    NestVariant &variant = ranking_.variants().named(plan.reshapes);
+    for (const Arm &arm : plan.arms) check_arm(variant.nest(), variant.dependences(), arm);
+  }
+
+  // Checks the plan, whatever made it, and lowers it.
+  void build(const Plan &plan) {
+    check(plan);
+    WorkBudget budget("lowering", lowering_budget);
+    NestVariant &variant = ranking_.variants().named(plan.reshapes);
+    Summary summary = summarise(variant.nest(), plan);
+    outcome_.code = lower(lifted_, variant.nest(), plan, request_.machine);
+    if (ranking_.has_absorbed_loops(variant)) summary.rewrites.insert("fusion");
+    plan_ = plan;
+    outcome_.plan = print_plan(plan);
+    outcome_.summary = summary.text;
+    outcome_.rewrites.assign(summary.rewrites.begin(), summary.rewrites.end());
+    outcome_.code_bytes = estimated_size(*outcome_.code, request_.machine.vector_bytes);
+  }
+
+  void build_ranked() {
+    const std::vector<Entry> &all = entries();
+    if (all.empty()) throw has_no_plan();
+    if (!ranking_.holds_together(all.front())) throw loops_are_apart();
+    const size_t rank = request_.variant.value_or(0);
+    if (rank == 0 && !request_.stress &&
+        all.front().score * (1 + request_.machine.prices.model_error) >= 1)
+      throw Refusal{Cause::NoGain, "no plan is expected to beat GCC's own code",
+                    "looptile-tune can time the plans"};
+    for (size_t attempt = 0;; attempt++) try {
+        return build(picked(all[(rank + attempt) % all.size()]));
+      } catch (const Refusal &refusal) {
+        if (refusal.cause != Cause::Plan || attempt + 1 == std::min(most_attempts, all.size()))
+          throw;
+      }
   }
 
   static Step without_sizes(Step step) {
@@ -155,7 +199,24 @@ private:
   const Request &request_;
   Outcome &outcome_;
   Ranking ranking_;
+  std::optional<DefaultPlan> default_;
+  std::optional<std::vector<Entry>> entries_;
+  std::optional<Plan> plan_; // the one that was built
 };
+
+// What every stage starts from. A nest that no guard or rollback can protect is refused here.
+Nest prepared(const Nest &nest) {
+  Nest lifted = with_choices_as_selects(assuming_work(assuming_no_zeros(nest)));
+  WorkBudget::spend(0);
+  lower_guard(lifted);
+  if (lifted.early_exit) prepare_speculation(lifted, lifted);
+  return lifted;
+}
+
+bool is_by_choice(const Refusal &refusal) {
+  return refusal.cause == Cause::NoGain || refusal.cause == Cause::Room ||
+         refusal.cause == Cause::None;
+}
 
 } // namespace
 
@@ -174,26 +235,36 @@ const std::vector<std::string> &rewrite_names() {
 Outcome optimise(const Nest &nest, const Request &request) {
   Outcome outcome;
   outcome.plan = "none";
+  const Phase phase(Phase::Search);
+  const uint64_t start = WorkBudget::spent();
+  Nest lifted;
+  std::optional<Pipeline> pipeline;
   try {
-    WorkBudget budget("the search", search_budget);
-
-    Nest lifted = with_choices_as_selects(assuming_work(assuming_no_zeros(nest)));
-    // A nest that no guard or rollback can protect is refused before any search.
-    CodeBuilder unused;
-    require_no_overlap(lifted, unused);
-    if (lifted.early_exit) prepare_speculation(lifted, lifted);
-    Pipeline(lifted, request, outcome).run();
+    const bool is_default = wants_default(request) && !request.plan;
+    if (is_default && has_loops_that_share_nothing(nest)) throw loops_are_apart();
+    {
+      WorkBudget budget("the search", is_default
+                                          ? std::min(preparing_budget, request.allowance.work)
+                                          : generous_budget);
+      lifted = prepared(nest);
+      pipeline.emplace(lifted, request, outcome);
+    }
+    pipeline->decide();
   } catch (const Refusal &refusal) {
-    outcome.code.reset();
     outcome.refusal = refusal;
     // A plan for the whole has weighed the plans for its inner loops too.
-    bool is_by_choice = refusal.cause == Cause::NoGain || refusal.cause == Cause::None;
-    outcome.try_parts = !is_by_choice || outermost_loops(nest) > 1 || nest.early_exit;
-    // The tuner fixes a nest with plans as 'none', which would keep its inner loops from theirs.
-    if (!is_by_choice) outcome.ranking.clear();
-    if (request.explain && outcome.explanation.empty())
-      outcome.explanation = "The nest:\n" + describe(nest);
+    outcome.try_parts = !is_by_choice(refusal) || outermost_loops(nest) > 1 || nest.early_exit;
   }
+  outcome.work = WorkBudget::spent() - start;
+
+  if (pipeline) pipeline->answer_questions();
+  // The tuner fixes a nest with plans as 'none', which would keep its inner loops from theirs.
+  if (pipeline && (!outcome.refusal || is_by_choice(*outcome.refusal))) {
+    if (request.plans_wanted > 0) pipeline->list_plans();
+    if (request.explain) pipeline->explain();
+  }
+  if (request.explain && outcome.explanation.empty())
+    outcome.explanation = "The nest:\n" + describe(nest);
   return outcome;
 }
 

@@ -23,6 +23,9 @@ struct Outcome {
   // Why Request::plan was set aside for the default plan.
   std::optional<std::string> plan_problem;
   std::vector<RankedPlan> ranking; // best first, all legal
+  // What the default plan, or the refusal of one, has cost: bytes of code and units of WorkBudget.
+  double code_bytes = 0;
+  uint64_t work = 0;
   std::string explanation;
   std::vector<Estimate> estimates; // one for each of Request::questions
 };

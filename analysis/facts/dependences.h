@@ -20,6 +20,9 @@ struct Dependence {
 };
 
 std::vector<Dependence> find_dependences(const Nest &nest);
+// Only those among the statements that their shared loop at `level` carries.
+std::vector<Dependence> carried_dependences(const Nest &nest, const std::set<int> &statements,
+                                            size_t level);
 
 inline std::string sink_name(const std::string &counter) { return counter + "'"; }
 // Renames the counters of `statement` to their sink_name().

@@ -7,6 +7,7 @@
 
 #include "analysis/lifting/entry.h"
 #include "analysis/lifting/source.h"
+#include "analysis/poly/unions.h"
 
 #include <memory>
 
@@ -163,9 +164,5 @@ private:
   std::map<Expr, std::string> atom_names_;
   std::map<std::string, Expr> atom_values_;
 };
-
-// The union, if it is convex.
-std::optional<Polyhedron> convex_union(const Polyhedron &a, const Polyhedron &b,
-                                       const Polyhedron &known);
 
 } // namespace looptile::lifting

@@ -23,15 +23,6 @@ void add_merging(std::vector<Polyhedron> &pieces, Polyhedron piece, const Polyhe
 
 } // namespace
 
-std::optional<Polyhedron> convex_union(const Polyhedron &a, const Polyhedron &b,
-                                       const Polyhedron &known) {
-  Polyhedron hull;
-  for (const auto &[bounds, other] : {std::pair(a, b & known), std::pair(b, a & known)})
-    for (const Affine &constraint : bounds.constraints())
-      if (other.implies(constraint)) hull.add(constraint);
-  return (hull & known).is_covered_by({a, b}) ? std::optional(hull) : std::nullopt;
-}
-
 int Attempt::period(int loop) const {
   return choices.periods.count(loop) ? choices.periods.at(loop) : 1;
 }

@@ -1,4 +1,5 @@
 // The Evaluator's forms: integers and pointers as polynomials, and what that takes for granted.
+#include "analysis/poly/budget.h"
 #include "analysis/lifting/evaluator.h"
 
 #include <algorithm>
@@ -232,7 +233,7 @@ void Evaluator::settle_over(const Polyhedron &domain) {
   for (auto loop = positions_.rbegin(); loop != positions_.rend(); ++loop)
     for (const auto &term : loop->second.terms())
       if (attempt_.is_counter(term.first) &&
-          !std::count(inside_out.begin(), inside_out.end(), term.first))
+          !std::count(inside_out.begin(), inside_out.end(), term.first.str()))
         inside_out.push_back(term.first);
   for (const auto &[nonnegative, reason] : obligations_)
     attempt_.entry.require_throughout(nonnegative, domain, inside_out, reason);

@@ -1,4 +1,5 @@
 // From a Source to a Nest: the stages in order, and the Nest's last checks.
+#include "analysis/poly/budget.h"
 #include "analysis/lifting/draft.h"
 #include "analysis/lifting/evaluator.h"
 

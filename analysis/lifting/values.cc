@@ -1,4 +1,5 @@
 // The Evaluator's values: whatever a statement computes.
+#include "analysis/poly/budget.h"
 #include "analysis/lifting/evaluator.h"
 
 #include <algorithm>

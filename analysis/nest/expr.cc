@@ -1,9 +1,12 @@
 #include "analysis/nest/expr.h"
 
+#include "analysis/poly/budget.h"
+
 #include <algorithm>
 #include <cstring>
 
 #include <unordered_map>
+#include <unordered_set>
 
 namespace looptile {
 namespace {
@@ -43,6 +46,34 @@ Expr substituted_node(const Expr &node, const Affine::Substitution &values) {
 }
 
 bool is_comparison(Op op) { return op >= Op::Less && op <= Op::Unordered; }
+
+class Walk {
+public:
+  explicit Walk(const std::function<void(const Expr &)> &visitor) : visitor_(visitor) {}
+
+  void from(const Expr &node) {
+    if (!is_new(*node)) return;
+    for (const Expr &operand : node->operands) from(operand);
+    visitor_(node);
+  }
+
+private:
+  // Most expressions are small, and for those a list is faster than a table.
+  bool is_new(const ExprNode &node) {
+    if (std::find(first_.begin(), first_.end(), &node) != first_.end()) return false;
+    if (first_.size() == listed) {
+      WorkBudget::spend(1);
+      return later_.insert(&node).second;
+    }
+    first_.push_back(&node);
+    return true;
+  }
+
+  static constexpr size_t listed = 48;
+  const std::function<void(const Expr &)> &visitor_;
+  SmallVector<const ExprNode *, listed> first_;
+  std::unordered_set<const ExprNode *> later_;
+};
 
 } // namespace
 
@@ -199,13 +230,7 @@ std::optional<int64_t> integer_value(const Expr &value) {
 bool is_true(const Expr &value) { return integer_value(value).value_or(0) != 0; }
 
 void visit(const Expr &root, const std::function<void(const Expr &)> &visitor) {
-  std::set<Expr> seen;
-  std::function<void(const Expr &)> walk = [&](const Expr &node) {
-    if (!seen.insert(node).second) return;
-    for (const Expr &operand : node->operands) walk(operand);
-    visitor(node);
-  };
-  if (root) walk(root);
+  if (root) Walk(visitor).from(root);
 }
 
 Expr with_operands(const Expr &node, std::vector<Expr> operands) {

@@ -36,6 +36,13 @@ bool Nest::is_written(int array) const {
   });
 }
 
+size_t outermost_loops(const Nest &nest) {
+  std::set<int> loops;
+  for (const Statement &statement : nest.statements)
+    if (!statement.loops.empty()) loops.insert(statement.loops.front());
+  return loops.size();
+}
+
 size_t shared_depth(const Statement &a, const Statement &b) {
   return std::mismatch(a.loops.begin(), a.loops.end(), b.loops.begin(), b.loops.end()).first -
          a.loops.begin();

@@ -138,6 +138,7 @@ inline constexpr int64_t parameter_limit = int64_t{1} << 40;
 // On coefficients in domains and subscripts; constants stay within parameter_limit.
 inline constexpr int64_t coefficient_limit = int64_t{1} << 16;
 
+size_t outermost_loops(const Nest &nest);
 // How many outer loops two statements share.
 size_t shared_depth(const Statement &a, const Statement &b);
 // Whether a Cell has a data-dependent displacement, and so may be any element of its array.

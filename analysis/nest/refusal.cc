@@ -42,6 +42,7 @@ const char *name_of(Cause cause) {
   case Cause::ThreadSanitizer: return "thread-sanitizer";
   case Cause::ExcessPrecision: return "excess-precision";
   case Cause::NoGain: return "no-gain";
+  case Cause::Room: return "room";
   case Cause::NoPlan: return "no-plan";
   case Cause::Apart: return "apart";
   case Cause::Plan: return "plan";

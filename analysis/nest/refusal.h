@@ -59,6 +59,7 @@ enum class Cause {
 
   // Its plans
   NoGain,
+  Room,
   NoPlan,
   Apart,
   Plan,

@@ -30,7 +30,7 @@ int64_t checked_multiply(int64_t a, int64_t b) {
 
 int64_t floor_divide(int64_t a, int64_t positive) { return a / positive - (a % positive < 0); }
 
-Affine Affine::symbol(const std::string &name, int64_t coefficient) {
+Affine Affine::symbol(Name name, int64_t coefficient) {
   Affine result;
   if (coefficient != 0) result.terms_.emplace_back(name, coefficient);
   return result;
@@ -42,9 +42,9 @@ int64_t Affine::coefficient(const std::string &name) const {
   return 0;
 }
 
-void Affine::add_term(const std::string &name, int64_t coefficient) {
+void Affine::add_term(Name name, int64_t coefficient) {
   auto place = std::find_if(terms_.begin(), terms_.end(),
-                            [&](const auto &term) { return term.first >= name; });
+                            [&](const auto &term) { return !(term.first < name); });
   if (place == terms_.end() || place->first != name) {
     terms_.emplace(place, name, coefficient);
     return;
@@ -62,12 +62,11 @@ Affine Affine::without(const std::string &name) const {
 
 Affine Affine::substituted(const Substitution &values) const {
   Affine result = constant_;
-  result.terms_.reserve(terms_.size());
   for (const auto &[name, coefficient] : terms_)
     if (auto value = values.find(name); value == values.end())
       result.add_term(name, coefficient);
     else
-      result += value->second * coefficient;
+      result.add(value->second, coefficient);
   return result;
 }
 
@@ -93,10 +92,12 @@ std::string Affine::str() const {
   return text;
 }
 
-Affine &Affine::operator+=(const Affine &other) {
-  if (this == &other) return *this = *this * 2;
-  for (const auto &[name, coefficient] : other.terms_) add_term(name, coefficient);
-  constant_ = checked_add(constant_, other.constant_);
+Affine &Affine::add(const Affine &other, int64_t times) {
+  if (this == &other) return add(Affine(other), times);
+  if (times == 0) return *this;
+  for (const auto &[name, coefficient] : other.terms_)
+    add_term(name, checked_multiply(coefficient, times));
+  constant_ = checked_add(constant_, checked_multiply(other.constant_, times));
   return *this;
 }
 

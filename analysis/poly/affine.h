@@ -1,9 +1,10 @@
 // Integer affine forms over named symbols: parameters, counters and tile bounds.
 #pragma once
 
-#include <cstdint>
+#include "analysis/poly/name.h"
+#include "analysis/poly/small_vector.h"
+
 #include <map>
-#include <string>
 #include <tuple>
 #include <vector>
 
@@ -12,11 +13,14 @@ namespace looptile {
 // Arithmetic is exact: a coefficient that leaves 64 bits throws a Refusal.
 class Affine {
 public:
-  using Terms = std::vector<std::pair<std::string, int64_t>>;
+  using Terms = SmallVector<std::pair<Name, int64_t>, 4>;
   using Substitution = std::map<std::string, Affine>;
 
   Affine(int64_t constant = 0) : constant_(constant) {}
-  static Affine symbol(const std::string &name, int64_t coefficient = 1);
+  static Affine symbol(Name name, int64_t coefficient = 1);
+  static Affine symbol(const std::string &name, int64_t coefficient = 1) {
+    return symbol(Name(name), coefficient);
+  }
 
   const Terms &terms() const { return terms_; } // by name; no coefficient is 0
   int64_t constant() const { return constant_; }
@@ -32,11 +36,12 @@ public:
   Affine floor_divided(int64_t divisor) const;
   std::string str() const; // "2*i-j+1"
 
-  Affine &operator+=(const Affine &other);
+  Affine &add(const Affine &other, int64_t times);
+  Affine &operator+=(const Affine &other) { return add(other, 1); }
   Affine operator*(int64_t factor) const;
   Affine operator-() const { return *this * -1; }
-  friend Affine operator+(Affine a, const Affine &b) { return a += b; }
-  friend Affine operator-(Affine a, const Affine &b) { return a += -b; }
+  friend Affine operator+(Affine a, const Affine &b) { return std::move(a += b); }
+  friend Affine operator-(Affine a, const Affine &b) { return std::move(a.add(b, -1)); }
   friend bool operator==(const Affine &a, const Affine &b) { return a.key() == b.key(); }
   friend bool operator!=(const Affine &a, const Affine &b) { return !(a == b); }
   friend bool operator<(const Affine &a, const Affine &b) { return a.key() < b.key(); }
@@ -44,7 +49,7 @@ public:
 private:
   std::tuple<const Terms &, const int64_t &> key() const { return {terms_, constant_}; }
 
-  void add_term(const std::string &name, int64_t coefficient);
+  void add_term(Name name, int64_t coefficient);
 
   Terms terms_;
   int64_t constant_;

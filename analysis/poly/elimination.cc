@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <array>
 #include <numeric>
-#include <string_view>
 
 namespace looptile {
 namespace {
@@ -20,6 +19,8 @@ struct Row {
   bool is_equality = false; // its negation is a row too
 };
 
+using Rows = SmallVector<Row, 48>;
+
 template <typename Visitor> void for_each_bit(uint32_t bits, const Visitor &visitor) {
   for (; bits != 0; bits &= bits - 1) visitor(__builtin_ctz(bits));
 }
@@ -27,9 +28,8 @@ template <typename Visitor> void for_each_bit(uint32_t bits, const Visitor &visi
 class System {
 public:
   // The symbol `kept` is not eliminated.
-  explicit System(const std::vector<const Affine *> &forms, std::string_view kept = {}) {
-    std::vector<std::string_view> names{kept};
-    rows_.reserve(2 * forms.size());
+  System(const std::vector<const Affine *> &forms, Name kept) {
+    SmallVector<Name, most_columns> names{kept};
     for (const Affine *form : forms) {
       Row row;
       row.constant = form->constant();
@@ -140,16 +140,16 @@ private:
     eliminate(best);
   }
 
-  std::vector<Row> take_rows(uint32_t columns) {
+  Rows take_rows(uint32_t columns) {
     auto first = std::partition(rows_.begin(), rows_.end(),
                                 [&](const Row &row) { return (row.columns & columns) == 0; });
-    std::vector<Row> taken(first, rows_.end());
+    Rows taken(first, rows_.end());
     rows_.erase(first, rows_.end());
     return taken;
   }
 
   void eliminate(int column) {
-    std::vector<Row> bounds = take_rows(1U << column);
+    Rows bounds = take_rows(1U << column);
     auto equality = std::find_if(bounds.begin(), bounds.end(), [&](const Row &row) {
       return row.is_equality && row.factors[column] == 1;
     });
@@ -173,22 +173,26 @@ private:
     return sum;
   }
 
-  std::vector<Row> rows_;
+  Rows rows_;
   bool is_contradictory_ = false, is_exact_ = true;
 };
+
+Name objective() {
+  static const Name name("#least");
+  return name;
+}
 
 } // namespace
 
 std::optional<bool> is_plainly_empty(const std::vector<const Affine *> &nonnegative) {
-  return System(nonnegative).is_empty();
+  return System(nonnegative, objective()).is_empty();
 }
 
 std::optional<std::optional<int64_t>> plain_minimum(std::vector<const Affine *> nonnegative,
                                                     const Affine &form) {
-  const std::string name = "#least";
-  Affine at_least_form = Affine::symbol(name) - form;
+  Affine at_least_form = Affine::symbol(objective()) - form;
   nonnegative.push_back(&at_least_form);
-  System system(nonnegative, name);
+  System system(nonnegative, objective());
   std::optional<bool> is_empty = system.is_empty();
   if (!is_empty) return std::nullopt;
   return std::make_optional(*is_empty ? std::nullopt : system.least_kept());

@@ -1,5 +1,6 @@
 #include "analysis/poly/isl_sets.h"
 
+#include "analysis/poly/budget.h"
 #include "analysis/nest/refusal.h"
 
 #include <isl/aff.h>

@@ -1,6 +1,6 @@
 #include "analysis/poly/polyhedron.h"
 
-#include "analysis/nest/refusal.h"
+#include "analysis/poly/budget.h"
 #include "analysis/poly/elimination.h"
 #include "analysis/poly/isl_sets.h"
 
@@ -10,14 +10,14 @@
 namespace looptile {
 namespace {
 
-WorkBudget *innermost_budget = nullptr;
-
-Affine lowest_terms(Affine form) {
+void put_in_lowest_terms(Affine &form) {
   int64_t divisor = 0;
-  for (const auto &term : form.terms()) divisor = std::gcd(divisor, term.second);
+  for (const auto &term : form.terms())
+    if ((divisor = std::gcd(divisor, term.second)) == 1) return;
   if (divisor > 1) form = form.floor_divided(divisor);
-  return form;
 }
+
+bool has_earlier_terms(const Affine &a, const Affine &b) { return a.terms() < b.terms(); }
 
 std::vector<std::string> in_order(const Names &names) { return {names.begin(), names.end()}; }
 
@@ -39,10 +39,11 @@ Polyhedron without_one_sided(const Polyhedron &points, const Names &kept = {}) {
     std::map<std::string_view, int> sides;
     for (const std::string &name : kept) sides[name] = 3;
     for (const Affine *constraint : left)
-      for (const auto &[name, factor] : constraint->terms()) sides[name] |= factor > 0 ? 1 : 2;
+      for (const auto &[name, factor] : constraint->terms())
+        sides[name.str()] |= factor > 0 ? 1 : 2;
     auto is_slack = [&](const Affine *constraint) {
       return std::any_of(constraint->terms().begin(), constraint->terms().end(),
-                         [&](const auto &term) { return sides[term.first] != 3; });
+                         [&](const auto &term) { return sides[term.first.str()] != 3; });
     };
     left.erase(std::remove_if(left.begin(), left.end(), is_slack), left.end());
   }
@@ -82,22 +83,6 @@ bool imply(Constraints constraints, const Affine &nonnegative) {
 
 } // namespace
 
-WorkBudget::WorkBudget(std::string phase, uint64_t operations)
-    : phase_(std::move(phase)), left_(operations), outer_(innermost_budget) {
-  innermost_budget = this;
-}
-
-WorkBudget::~WorkBudget() { innermost_budget = outer_; }
-
-void WorkBudget::spend(uint64_t operations) {
-  WorkBudget *budget = innermost_budget;
-  if (!budget) return;
-  if (operations > budget->left_)
-    throw Refusal{Cause::Budget, "it exceeds the compile-time budget for " + budget->phase_,
-                  "move the inner loops into a function of their own"};
-  budget->left_ -= operations;
-}
-
 Polyhedron::Polyhedron(std::initializer_list<Affine> constraints) {
   for (const Affine &constraint : constraints) add(constraint);
 }
@@ -109,15 +94,15 @@ Names Polyhedron::symbols() const {
   return names;
 }
 
-Polyhedron &Polyhedron::add(const Affine &nonnegative) {
+Polyhedron &Polyhedron::add(Affine nonnegative) {
   if (nonnegative.is_constant() && nonnegative.constant() >= 0) return *this;
-  Affine form = lowest_terms(nonnegative);
-  auto place = std::lower_bound(constraints_.begin(), constraints_.end(), form,
-                                [](auto &a, auto &b) { return a.terms() < b.terms(); });
-  if (place == constraints_.end() || place->terms() != form.terms())
-    constraints_.insert(place, std::move(form));
-  else if (form.constant() < place->constant())
-    *place = std::move(form);
+  put_in_lowest_terms(nonnegative);
+  auto place =
+      std::lower_bound(constraints_.begin(), constraints_.end(), nonnegative, has_earlier_terms);
+  if (place == constraints_.end() || place->terms() != nonnegative.terms())
+    constraints_.insert(place, std::move(nonnegative));
+  else if (nonnegative.constant() < place->constant())
+    *place = std::move(nonnegative);
   return *this;
 }
 
@@ -128,13 +113,25 @@ Polyhedron &Polyhedron::add_between(const Affine &low, const Affine &value, cons
 }
 
 Polyhedron &Polyhedron::operator&=(const Polyhedron &other) {
-  if (this != &other)
-    for (const Affine &constraint : other.constraints_) add(constraint);
+  if (this == &other || other.is_universe()) return *this;
+  std::vector<Affine> merged;
+  merged.reserve(constraints_.size() + other.constraints_.size());
+  auto own = constraints_.begin();
+  for (const Affine &added : other.constraints_) {
+    while (own != constraints_.end() && has_earlier_terms(*own, added))
+      merged.push_back(std::move(*own++));
+    bool is_parallel = own != constraints_.end() && own->terms() == added.terms();
+    merged.push_back(is_parallel && own->constant() < added.constant() ? *own : added);
+    own += is_parallel;
+  }
+  std::move(own, constraints_.end(), std::back_inserter(merged));
+  constraints_ = std::move(merged);
   return *this;
 }
 
 Polyhedron Polyhedron::substituted(const Affine::Substitution &values) const {
   Polyhedron result;
+  result.constraints_.reserve(constraints_.size());
   for (const Affine &constraint : constraints_) result.add(constraint.substituted(values));
   return result;
 }

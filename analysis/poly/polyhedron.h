@@ -1,5 +1,6 @@
 // Convex sets of integer points over named symbols. isl answers every question about them that
-// is not plain (elimination.h); the names spare callers from aligning isl's spaces.
+// is not plain (elimination.h); the names spare callers from aligning isl's spaces. Any question
+// may throw Cause::Budget (budget.h).
 #pragma once
 
 #include "analysis/poly/affine.h"
@@ -12,24 +13,6 @@ namespace looptile {
 
 using Names = std::set<std::string>;
 
-// Caps the work that isl may do while this object lives; past the cap, any question below throws
-// Cause::Budget. Work is counted in operations, so the outcome is the same on every host.
-class WorkBudget {
-public:
-  WorkBudget(std::string phase, uint64_t operations);
-  ~WorkBudget();
-  WorkBudget(const WorkBudget &) = delete;
-  WorkBudget &operator=(const WorkBudget &) = delete;
-
-  // Charges the innermost living budget.
-  static void spend(uint64_t operations);
-
-private:
-  std::string phase_;
-  uint64_t left_;
-  WorkBudget *outer_;
-};
-
 // The points where every constraint is >= 0. An equality is two constraints.
 class Polyhedron {
 public:
@@ -40,11 +23,11 @@ public:
   bool is_universe() const { return constraints_.empty(); }
   Names symbols() const;
 
-  Polyhedron &add(const Affine &nonnegative);
+  Polyhedron &add(Affine nonnegative);
   Polyhedron &add_equal(const Affine &a, const Affine &b);
   Polyhedron &add_between(const Affine &low, const Affine &value, const Affine &high);
   Polyhedron &operator&=(const Polyhedron &other);
-  friend Polyhedron operator&(Polyhedron a, const Polyhedron &b) { return a &= b; }
+  friend Polyhedron operator&(Polyhedron a, const Polyhedron &b) { return std::move(a &= b); }
   friend bool operator==(const Polyhedron &a, const Polyhedron &b) {
     return a.constraints_ == b.constraints_;
   }

@@ -17,11 +17,21 @@
 
 namespace looptile {
 
+// `bool function(inputs..., &outputs...)`, which returns false where a Require fails.
+struct Outlined {
+  tree function = NULL_TREE;
+  std::map<std::string, Type> inputs; // in the order of the parameters
+  bool may_fail = false;
+  bool hides_inputs = false; // see escape.h
+};
+
 struct Replacement {
   Region region;
   Code code;
   location_t location; // of the new statements
   int vector_bytes;    // wider vectors are split
+  // Replacements with the same Code may share it. It holds the last function that was made for one.
+  std::shared_ptr<Outlined> shared = nullptr;
 };
 
 // Changes the current function once. Regions do not overlap, except that one with an EarlyExit may

@@ -91,6 +91,9 @@ private:
     if (loop_ && steps_counter(*loop_, instruction)) {
       // A signed addition lets GCC count the iterations, and so drop the counter.
       tree next = out_.op(PLUS_EXPR, gcc_type(index_type), scalar(value[0]), scalar(value[1]));
+      // Or it would give each address in the inner loops a counter here too, and spill them all.
+      if (loop_height(loop_->body) >= 2)
+        next = out_.pure_assembly("", "=r", TREE_TYPE(next), {{"0", next}});
       variables_[instruction.name] = {index_type, {next}};
     } else {
       Value result = evaluator().value(value);

@@ -48,6 +48,15 @@ tree own_optimization() {
                     &options.x_flag_tree_pta,
                     &options.x_flag_ipa_modref,
                     &options.x_flag_ipa_pure_const,
+                    &options.x_flag_tree_reassoc,
+                    &options.x_flag_tree_ccp,
+                    &options.x_flag_tree_copy_prop,
+                    &options.x_flag_ssa_backprop,
+                    &options.x_flag_isolate_erroneous_paths_dereference,
+                    &options.x_flag_rerun_cse_after_loop,
+                    &options.x_flag_cse_follow_jumps,
+                    &options.x_flag_if_conversion2,
+                    &options.x_flag_shrink_wrap,
                     &options.x_flag_gcse,
                     &options.x_flag_gcse_after_reload,
                     &options.x_flag_dse,
@@ -56,6 +65,10 @@ tree own_optimization() {
                     &options.x_flag_var_tracking_assignments})
     *pass = 0;
   options.x_flag_tree_parallelize_loops = 1;
+  // Every x86 core reorders for itself.
+  if (is_x86) options.x_flag_schedule_insns_after_reload = 0;
+  // Only the loops are worth their padding.
+  options.x_str_align_jumps = options.x_str_align_labels = "1";
   // Code says for itself where arithmetic wraps.
   options.x_flag_wrapv = 0;
   // The allocator's time is quadratic in the loops that it treats apart. It keeps the hottest.
@@ -94,9 +107,7 @@ tree declare(const Outlined &outlined, const Region &region, location_t location
   tree owner = cfun->decl, name = clone_function_name_numbered(owner, "looptile");
   tree type = build_function_type_array(integer_type_node, static_cast<int>(parameter_types.size()),
                                         parameter_types.data());
-  // The original loops remain only beside a call that may fail.
-  if (outlined.may_fail && returns_no_address(region))
-    type = with_hidden_inputs(type, outlined.inputs.size());
+  if (outlined.hides_inputs) type = with_hidden_inputs(type, outlined.inputs.size());
   tree function = build_decl(location, FUNCTION_DECL, name, type);
   SET_DECL_ASSEMBLER_NAME(function, name);
   TREE_STATIC(function) = TREE_USED(function) = TREE_NOTHROW(function) = 1;
@@ -167,14 +178,38 @@ void add_to_unit(tree function, profile_count count) {
 
 } // namespace
 
+bool is_within_reach(const Outlined &outlined) {
+  tree made = outlined.function;
+  cgraph_node *node = made ? cgraph_node::get(made) : nullptr,
+              *owner = cgraph_node::get(cfun->decl);
+  if (!node) return false;
+  auto section_of = [](cgraph_node *function) {
+    return std::string(
+        function->get_section() && !function->implicit_section ? function->get_section() : "");
+  };
+  // A measured profile says how hot one copy is.
+  return profile_status_for_fn(cfun) != PROFILE_READ &&
+         (!node->get_comdat_group() || node->get_comdat_group() == owner->get_comdat_group()) &&
+         section_of(node) == section_of(owner) &&
+         DECL_FUNCTION_SPECIFIC_TARGET(made) == DECL_FUNCTION_SPECIFIC_TARGET(owner->decl) &&
+         DECL_FUNCTION_SPECIFIC_OPTIMIZATION(made) == own_optimization() &&
+         attribute_list_equal(DECL_ATTRIBUTES(made), inherited_attributes(owner->decl));
+}
+
 Outlined outline(const Replacement &replacement, const Heat &heat) {
   const Block &body = replacement.code.body;
   const Region &region = replacement.region;
-  Outlined result{NULL_TREE, find_variables(body, {}).inputs, false};
+  Outlined result{NULL_TREE, find_variables(body, {}).inputs};
   visit(body, [&](const Instruction &instruction) {
     result.may_fail |=
         instruction.kind == Instruction::Require || instruction.kind == Instruction::Allocate;
   });
+  // The original loops remain only beside a call that may fail.
+  result.hides_inputs = result.may_fail && returns_no_address(region);
+  const std::shared_ptr<Outlined> &shared = replacement.shared;
+  if (shared && is_within_reach(*shared) && shared->hides_inputs == result.hides_inputs)
+    return *shared;
+
   location_t location = LOCATION_LOCUS(replacement.location);
   result.function = declare(result, region, location);
 
@@ -198,6 +233,7 @@ Outlined outline(const Replacement &replacement, const Heat &heat) {
     delete_basic_block(around.fallback);
   end_body(translation.loop_headers);
   add_to_unit(result.function, heat.entered);
+  if (shared) *shared = result;
   return result;
 }
 

@@ -8,16 +8,13 @@
 
 namespace looptile {
 
-// `bool function(inputs..., &outputs...)`, which returns false where a Require fails.
-struct Outlined {
-  tree function;
-  std::map<std::string, Type> inputs; // in the order of the parameters
-  bool may_fail;
-};
-
-// Adds a function that runs the replacement's Code::body. No update of SSA form may be pending in
-// the current function, which stays as it is.
+// A function that runs the replacement's Code::body: the shared one, or else a new one. No update
+// of SSA form may be pending in the current function, which stays as it is.
 Outlined outline(const Replacement &replacement, const Heat &heat);
+
+// Whether the current function can call what was made for another. It must be compiled alike, and
+// the linker must keep it whenever it keeps the caller.
+bool is_within_reach(const Outlined &outlined);
 
 tree call(Builder &out, const Outlined &outlined, const Trees &arguments);
 

@@ -1,4 +1,5 @@
 #include "analysis/lifting/resume.h"
+#include "analysis/poly/budget.h"
 
 #include "plugin/lift/lift.h"
 #include "plugin/lift/reader.h"
@@ -9,16 +10,7 @@ namespace {
 
 constexpr size_t most_blocks_between = 32;
 
-// A quick test that spares most loops with input or output a reading as part of a run.
-bool might_be_modelled(basic_block block) {
-  for (gimple *statement : statements_in(block))
-    if (auto *call = dyn_cast<gcall *>(statement); call && gimple_vdef(call))
-      if (!gimple_call_builtin_p(call, BUILT_IN_NORMAL) || !gimple_call_fnspec(call).known_p())
-        return false;
-  return true;
-}
-
-bool might_be_modelled(class loop *loop) {
+bool might_all_be_modelled(class loop *loop) {
   std::vector<basic_block> body = body_of(loop);
   return std::all_of(body.begin(), body.end(),
                      [](basic_block block) { return might_be_modelled(block); });
@@ -46,7 +38,7 @@ class loop *loop_after(class loop *loop) {
   }
   if (!next || next == loop || !dominated_by_p(CDI_DOMINATORS, next->header, loop->header))
     return nullptr;
-  return might_be_modelled(loop) && might_be_modelled(next) ? next : nullptr;
+  return might_all_be_modelled(loop) && might_all_be_modelled(next) ? next : nullptr;
 }
 
 // Speculation costs several steps before it gains any, so the original loop takes the first few.
@@ -90,6 +82,7 @@ LiftedNest modelled(lifting::Reading reading, int lead_steps) {
 }
 
 LiftedNest lift_in(lifting::Manner manner, const std::vector<class loop *> &run, int lead_steps) {
+  const Phase phase(Phase::Lifting);
   lifting::Reading reading = lifting::read_loops(run, manner);
   if (!reading.could_promote) return modelled(std::move(reading), lead_steps);
   try {
@@ -102,6 +95,14 @@ LiftedNest lift_in(lifting::Manner manner, const std::vector<class loop *> &run,
 }
 
 } // namespace
+
+bool might_be_modelled(basic_block block) {
+  for (gimple *statement : statements_in(block))
+    if (auto *call = dyn_cast<gcall *>(statement); call && gimple_vdef(call))
+      if (!gimple_call_builtin_p(call, BUILT_IN_NORMAL) || !gimple_call_fnspec(call).known_p())
+        return false;
+  return true;
+}
 
 std::vector<std::vector<class loop *>> runs_of_loops(class loop *parent) {
   std::vector<class loop *> loops;

@@ -8,6 +8,9 @@
 
 namespace looptile {
 
+// A quick test, which most blocks with input or output fail.
+bool might_be_modelled(basic_block block);
+
 // Cuts the loops directly inside `parent` into runs that might each be one Region, in order. A
 // loop that cannot join a neighbour is a run of its own. Cheap: it builds no model.
 std::vector<std::vector<class loop *>> runs_of_loops(class loop *parent);

@@ -80,6 +80,15 @@ void read_objective(Arguments &arguments, const std::string &value) {
   arguments.objective = found->second;
 }
 
+void read_room(Arguments &arguments, const std::string &value) {
+  uint32_t kibibytes = 0;
+  const char *end = value.data() + value.size();
+  auto [stop, error] = std::from_chars(value.data(), end, kibibytes);
+  if (error != std::errc() || stop != end)
+    reject("'" + value + "' is not a size; write room=KIB, such as room=256");
+  arguments.room = 1024.0 * kibibytes;
+}
+
 void read_regrouping(Arguments &arguments, const std::string &value) {
   if (value != "auto" && value != "force")
     reject("write regrouping=auto or regrouping=force; disable=regrouping turns it off");
@@ -125,6 +134,7 @@ constexpr Key keys[] = {
     {"plan", Key::Needed, "NEST:TEXT", read_plan},
     {"regrouping", Key::Needed, "auto or regrouping=force", read_regrouping},
     {"report", Key::Needed, "FILE", [](Arguments &to, Text path) { to.report = path; }},
+    {"room", Key::Needed, "KIB", read_room},
     {"skip", Key::Needed, "FUNCTION,...",
      [](Arguments &to, Text list) { to.skip.merge(split_list(list)); }},
     {"stress", Key::Absent, "", [](Arguments &to, Text) { to.stress = true; }},

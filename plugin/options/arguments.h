@@ -17,6 +17,7 @@ struct Arguments {
   Objective objective = Objective::Time;
   std::optional<size_t> variant;
   std::map<std::string, NestChoice> choices; // by the nest's name
+  std::optional<double> room;                // bytes of new code for the file
   Names only, skip;
   std::optional<std::string> explain; // a path, or empty for standard error
   std::optional<std::string> report;

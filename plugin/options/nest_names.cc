@@ -102,6 +102,20 @@ std::optional<NestChoice> NestNames::choice_for(const std::string &name) {
   return found->second;
 }
 
+Names NestNames::open_fingerprints() const {
+  Names open;
+  for (const auto &[name, choice] : arguments_.choices)
+    if (head_of(tail_of(name, 3)) == tail_of(prefix_, 3) && !taken_.count(name))
+      open.insert(name.substr(name.find_last_of("/.") + 1));
+  return open;
+}
+
+bool NestNames::has_open_choices() const { return !open_fingerprints().empty(); }
+
+bool NestNames::is_awaited(const std::string &description) const {
+  return open_fingerprints().count(fingerprint(description)) != 0;
+}
+
 void NestNames::warn_of_stale_choices() const {
   for (const auto &choice : arguments_.choices)
     if (head_of(choice.first) == prefix_ && !taken_.count(choice.first))

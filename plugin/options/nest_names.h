@@ -22,10 +22,16 @@ public:
   // A name that differs only in its folders will do, for the same file may be compiled from
   // anywhere.
   std::optional<NestChoice> choice_for(const std::string &name);
+  // Whether the arguments have a choice for this function that no nest has taken yet; and whether
+  // it is for a nest with this description.
+  bool has_open_choices() const;
+  bool is_awaited(const std::string &description) const;
   // Warns of choices for this function that no nest took.
   void warn_of_stale_choices() const;
 
 private:
+  Names open_fingerprints() const;
+
   const Arguments &arguments_;
   tree function_;
   std::string prefix_;

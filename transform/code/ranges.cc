@@ -32,6 +32,13 @@ std::optional<int64_t> constant_count(const Range &range) {
   return (*high - *low).constant() + 1;
 }
 
+Expr is_not_empty(const Range &range) {
+  std::optional<Affine> low = as_affine(range.low), high = as_affine(range.high);
+  Expr has_values =
+      low && high ? is_nonnegative(*high - *low) : binary(Op::LessEqual, range.low, range.high);
+  return binary(Op::And, range.is_entered, has_values);
+}
+
 Range range_of(const Polyhedron &points, const std::string &variable) {
   Range range{variable, points, {}, {}, truth(true)};
   for (const Affine &constraint : points.constraints()) {

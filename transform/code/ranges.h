@@ -20,6 +20,8 @@ struct Range {
 // How many values it has, if that is a constant.
 std::optional<int64_t> constant_count(const Range &range);
 
+Expr is_not_empty(const Range &range);
+
 // The values of `variable` for which `points`, over it and the scope's variables, holds.
 Range range_of(const Polyhedron &points, const std::string &variable);
 

@@ -1,5 +1,6 @@
 #include "transform/cost/baseline.h"
 
+#include "analysis/facts/dependences.h"
 #include "transform/reshape/support/edit.h"
 
 #include <algorithm>
@@ -59,6 +60,20 @@ int overlap_tests(const Nest &nest, const std::vector<const StatementShape *> &s
   return tests;
 }
 
+// Whether the two are cases of one statement, which reads other cells at an end of the loop, as
+// a[(i + 1) % n] does. For GCC that subscript is not affine.
+bool differ_at_an_end(const Statement &a, const Statement &b, const std::string &counter) {
+  if (a.loops != b.loops || a.target != b.target || a.value->op != b.value->op) return false;
+  const std::vector<Affine> &bounds = a.domain.constraints();
+  auto divides = [&](const Affine &bound) {
+    const std::vector<Affine> &others = b.domain.constraints();
+    return bound.mentions(counter) && std::count(others.begin(), others.end(), violated(bound));
+  };
+  std::vector<Expr> first = a.reads(), second = b.reads();
+  return std::any_of(bounds.begin(), bounds.end(), divides) && first.size() == second.size() &&
+         first != second;
+}
+
 // How many times the statement's loop at `depth` runs, where GCC unrolls it whole.
 std::optional<int64_t> short_count(const Nest &nest, const Statement &statement, size_t depth) {
   constexpr int64_t longest_unrolled = 16;
@@ -104,7 +119,6 @@ Step in_order(const Nest &nest, const std::set<int> &statements, size_t depth,
 // GCC's choices for each loop.
 struct LoopOptimiser {
   const Nest &nest;
-  const std::vector<Dependence> &dependences;
   const Site &site;
   const Machine &machine;
   Vectoriser vectoriser;
@@ -133,6 +147,8 @@ struct LoopOptimiser {
       const StatementShape &shape = *shapes.emplace_back(&shape_of(number));
       const Statement &statement = nest.statements[number];
       if (stays_scalar(nest, statement, shape, machine)) return false;
+      for (int other : statements)
+        if (differ_at_an_end(statement, nest.statements[other], counter)) return false;
       // Unrolling leaves the tests of a padded window in the loop.
       for (const Affine &bound : statement.domain.constraints())
         for (size_t inner = depth + 1; inner < shape.counters.size(); inner++)
@@ -141,16 +157,18 @@ struct LoopOptimiser {
             return false;
       for (const ReferenceGroup &group : shape.groups)
         for (size_t d = 0; d < group.subscripts.size(); d++)
-          if (group.is_gathered || (group.subscripts[d][depth] != 0 &&
-                                    group.kind == Array::Memory && group.strides[d] == 0))
+          if (group.is_gathered ||
+              (!group.displaced_by.empty() && group.displaced_by[depth] != 0) ||
+              (group.subscripts[d][depth] != 0 && group.kind == Array::Memory &&
+               group.strides[d] == 0))
             return false;
     }
     if (overlap_tests(nest, shapes) > (vectoriser == Vectoriser::Full ? most_overlap_tests : 0) ||
         (vectoriser == Vectoriser::ConstantLoops && !shapes.front()->is_constant[depth]))
       return false;
+    std::vector<Dependence> dependences = carried_dependences(nest, statements, depth);
     return std::none_of(dependences.begin(), dependences.end(), [&](const Dependence &each) {
-      return each.level == depth && !each.reorderable && !is_folded(each, depth) &&
-             statements.count(each.source) && statements.count(each.sink) &&
+      return !each.reorderable && !is_folded(each, depth) &&
              (each.source > each.sink ||
               (each.source == each.sink && each.kind != Dependence::Anti));
     });
@@ -257,12 +275,12 @@ bool only_fills_and_copies(const Nest &nest, const Site &site) {
   return true;
 }
 
-Baseline::Baseline(const Nest &nest, const std::vector<Dependence> &dependences, const Site &site,
-                   const Machine &machine, Vectoriser vectoriser)
+Baseline::Baseline(const Nest &nest, const Site &site, const Machine &machine,
+                   Vectoriser vectoriser)
     : machine_(machine) {
   std::set<int> statements;
   for (const auto &entry : site.statements()) statements.insert(entry.first);
-  LoopOptimiser gcc{nest, dependences, site, machine, vectoriser};
+  LoopOptimiser gcc{nest, site, machine, vectoriser};
   order_ = in_order(nest, statements, 0,
                     [&](const std::set<int> &body, size_t depth, const std::string &counter) {
                       return gcc.step_for(body, depth, counter);

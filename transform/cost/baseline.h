@@ -2,7 +2,6 @@
 // beat. It is counted as any plan is.
 #pragma once
 
-#include "analysis/facts/dependences.h"
 #include "transform/cost/plan_features.h"
 #include "transform/cost/vectoriser.h"
 
@@ -17,8 +16,7 @@ bool only_fills_and_copies(const Nest &nest, const Site &site);
 
 class Baseline {
 public:
-  Baseline(const Nest &nest, const std::vector<Dependence> &dependences, const Site &site,
-           const Machine &machine, Vectoriser vectoriser);
+  Baseline(const Nest &nest, const Site &site, const Machine &machine, Vectoriser vectoriser);
 
   // The site is of the same nest, at any sizes.
   Features features_at(const Site &site) const;

@@ -1,5 +1,6 @@
 #include "transform/cost/plan_features.h"
 
+#include "analysis/poly/budget.h"
 #include "transform/plan/early_exit.h"
 
 #include <algorithm>
@@ -14,12 +15,6 @@ constexpr double share_of_round_sizes = 0.15; // people like rows of 512 or 1024
 // These differ little between cores.
 constexpr double prefetched_streams = 6, tracked_streams = 12;
 constexpr std::array<double, 2> tlb_entries{64, 2048};
-
-// The share of its data that a loop keeps, where one iteration needs `room`: the cache inequality.
-double kept_share(double room, double capacity) {
-  return std::clamp((most_cache_share - room / capacity) / (most_cache_share - least_cache_share),
-                    0.0, 1.0);
-}
 
 Traffic traffic_of(const Footprint &footprint, double runs) {
   return {runs * footprint.bytes, runs * footprint.written, 0, 0, 0, runs * footprint.starts};
@@ -166,6 +161,7 @@ public:
       site.enter(step);
       return weigh(step.child(), std::move(site));
     }
+    WorkBudget::spend(3 + 3 * site.statements().size());
     Footprints footprints = footprints_of(site, machine_);
     std::set<int> locals = step.kind == Step::Sequence ? local_arrays(site) : std::set<int>();
     double runs = site.statements().at(site.heaviest()).runs();
@@ -338,6 +334,11 @@ private:
 };
 
 } // namespace
+
+double kept_share(double room, double capacity) {
+  return std::clamp((most_cache_share - room / capacity) / (most_cache_share - least_cache_share),
+                    0.0, 1.0);
+}
 
 Model::Model(const std::vector<StatementShape> &shapes, const Sizes &sizes, int sample_count)
     : profiles_(profiles_of(shapes, sizes, sample_count)), root_(profiles_) {}

@@ -24,6 +24,9 @@ private:
 
 std::vector<StatementShape> shapes_of(const Nest &nest, const Machine &machine);
 
+// The share of its data that a loop keeps, where one iteration needs `room`: the cache inequality.
+double kept_share(double room, double capacity);
+
 // `reused` is the data that is gone over again and again, the site's among it. Where that fits a
 // cache, it is there already.
 Features features_of(const Step &step, const Site &site, const Machine &machine,

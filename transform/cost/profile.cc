@@ -2,8 +2,10 @@
 
 #include "analysis/facts/dot_product.h"
 #include "analysis/facts/reduction.h"
+#include "analysis/poly/budget.h"
 #include "transform/plan/check.h"
 #include "transform/plan/packing.h"
+#include "transform/reshape/support/edit.h"
 
 #include <algorithm>
 #include <cmath>
@@ -44,6 +46,15 @@ Polyhedron without_flags(const Nest &nest, const Polyhedron &domain) {
   return rest;
 }
 
+// Whether its displacement stays the same while its last subscript moves along the row.
+bool has_chosen_row(const Expr &cell, const std::vector<std::string> &counters) {
+  const std::vector<Affine> &subscripts = cell->access.subscripts;
+  if (!is_gathered(cell) || subscripts.size() < 2 || !cells_of(cell[1]).empty()) return false;
+  return std::none_of(counters.begin(), counters.end(), [&](const std::string &counter) {
+    return subscripts.back().mentions(counter) && mentions(cell[1], counter);
+  });
+}
+
 } // namespace
 
 std::vector<int64_t> strides_of(const Array &array, int element_bytes) {
@@ -54,12 +65,6 @@ std::vector<int64_t> strides_of(const Array &array, int element_bytes) {
                           : 0);
   if (array.kind == Array::Private && !strides.empty()) strides.back() = element_bytes;
   return strides;
-}
-
-double dot(const Row &a, const Row &b) {
-  double sum = 0;
-  for (size_t c = 0; c < a.size(); c++) sum += a[c] * b[c];
-  return sum;
 }
 
 StatementShape::StatementShape(const Nest &nest, const Statement &statement, bool fuses)
@@ -105,7 +110,13 @@ StatementShape::StatementShape(const Nest &nest, const Statement &statement, boo
     group.kind = nest.array_of(cell).kind;
     group.bytes = cell->type.bytes();
     group.strides = strides_of(nest.array_of(cell), group.bytes);
-    group.is_gathered |= is_gathered(cell);
+    if (has_chosen_row(cell, counters)) {
+      group.displaced_by.resize(counters.size());
+      for (size_t c = 0; c < counters.size(); c++)
+        if (mentions(cell[1], counters[c])) group.displaced_by[c] = 1;
+    } else {
+      group.is_gathered |= is_gathered(cell);
+    }
     group.subscripts.assign(linear.size(), Row());
     for (size_t d = 0; d < linear.size(); d++)
       for (const std::string &counter : counters)
@@ -146,7 +157,7 @@ StatementShape::StatementShape(const Nest &nest, const Statement &statement, boo
 Form Profile::form_of(const Affine &form) const {
   Form result{Row(shape.counters.size()), static_cast<double>(form.constant())};
   for (const auto &[name, factor] : form.terms()) {
-    auto counter = std::find(shape.counters.begin(), shape.counters.end(), name);
+    auto counter = std::find(shape.counters.begin(), shape.counters.end(), name.str());
     if (counter != shape.counters.end())
       result.factors[counter - shape.counters.begin()] = static_cast<double>(factor);
     else if (auto size = sizes.find(name); size != sizes.end())
@@ -158,6 +169,7 @@ Form Profile::form_of(const Affine &form) const {
 Profile::Profile(const StatementShape &shape, const Sizes &sizes, int sample_count)
     : shape(shape), sizes(sizes), takes_arms(!sizes.count(idle_arms)) {
   size_t depth = shape.counters.size();
+  WorkBudget::spend(30 + depth * sample_count / 6);
   std::vector<std::vector<Form>> bounds(depth);
   for (size_t c = 0; c < depth; c++)
     for (const Affine &constraint : shape.bounds[c].constraints())

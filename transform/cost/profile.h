@@ -6,9 +6,13 @@
 
 namespace looptile {
 
-using Row = std::vector<double>; // one number for each counter
+using Row = SmallVector<double, 6>; // one number for each counter
 
-double dot(const Row &a, const Row &b);
+inline double dot(const Row &a, const Row &b) {
+  double sum = 0;
+  for (size_t c = 0; c < a.size(); c++) sum += a[c] * b[c];
+  return sum;
+}
 
 // An affine form at some sizes.
 struct Form {
@@ -44,6 +48,8 @@ struct ReferenceGroup {
   std::vector<Member> members;
   int bytes = 0;
   bool is_written = false, is_gathered = false;
+  // Where counters and not data displace it, as they do a wrapped row: 1 for each of those.
+  Row displaced_by;
   Array::Kind kind = Array::Memory;
   size_t users = 0; // the nest's statements that touch the array
 };

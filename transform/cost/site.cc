@@ -1,5 +1,7 @@
 #include "transform/cost/site.h"
 
+#include "analysis/poly/budget.h"
+
 #include <algorithm>
 #include <cmath>
 
@@ -87,6 +89,7 @@ private:
 };
 
 StatementAtStep branch_of(StatementAtStep here, const std::vector<Test> &tests, bool inside) {
+  WorkBudget::spend(here.samples->size() / 8 + 40);
   std::vector<Sample> kept;
   double weight = 0, total = 0;
   for (const Sample &sample : *here.samples) {
@@ -148,6 +151,7 @@ void StatementAtStep::enter(const Step &step) {
   if (!step.iterates()) return;
 
   Level level{step.axis, step.kind, step.size, step.lanes, coordinate(step.axis), 0, 1, 1};
+  level.is_lean = step.is_lean;
   level.counter = narrowed_counter(levels, level.coordinate.factors);
   if (size_t c = level.counter; c < sides.size()) {
     level.extent = sides[c];
@@ -165,7 +169,7 @@ void StatementAtStep::enter(const Step &step) {
     double strips = is_skewed && step.kind == Step::Tile ? (sides[c] - 1) / level.width() + 1
                                                          : std::ceil(sides[c] / level.width());
     // The rows that a short axis leaves over run one by one.
-    bool has_lone_rows = step.kind == Step::Register && step.lanes == 1 &&
+    bool has_lone_rows = step.kind == Step::Register && step.lanes == 1 && !step.is_lean &&
                          sides[c] <= 4 * level.width() && sides[c] == std::floor(sides[c]);
     if (has_lone_rows)
       strips = std::floor(sides[c] / level.width()) + std::fmod(sides[c], level.width());
@@ -225,6 +229,7 @@ double Site::instances() const {
 }
 
 void Site::enter(const Step &step) {
+  WorkBudget::spend(statements_.size());
   for (auto &[statement, here] : statements_)
     if (step.kind != Step::Define || step.statement == Step::every_statement ||
         step.statement == statement)

@@ -19,6 +19,7 @@ struct Level {
   double length;  // of the whole line along the axis, which ends in one remainder
   // The share of its lines that a tile of a skewed axis cuts anywhere; 0 if there is no such tile.
   double cut_share = 0;
+  bool is_lean = false;
 
   double width() const { return static_cast<double>(copies * lanes); }
 };

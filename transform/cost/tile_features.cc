@@ -1,5 +1,6 @@
 #include "transform/cost/tile_features.h"
 
+#include "analysis/poly/budget.h"
 #include "transform/cost/tile_loops.h"
 #include "transform/plan/lanes.h"
 
@@ -37,8 +38,9 @@ std::optional<double> spacing_of(const ReferenceGroup &group, const TileAxis &ax
 // Whether each instance goes to memory for it, whatever its neighbours have loaded.
 bool is_unshared(const ReferenceGroup &group) {
   auto is_sure = [](const ReferenceGroup::Member &member) { return member.is_sure; };
-  return group.is_gathered || (group.kind == Array::Memory &&
-                               std::none_of(group.members.begin(), group.members.end(), is_sure));
+  return group.is_gathered || !group.displaced_by.empty() ||
+         (group.kind == Array::Memory &&
+          std::none_of(group.members.begin(), group.members.end(), is_sure));
 }
 
 Operations moves(double loads, double shuffles, double instructions) {
@@ -80,8 +82,9 @@ public:
     body.trips = inner_ ? std::max(1.0, inner_->trips) * chained_lines_ : 1;
     double slanted = here_.is_left_to_gcc ? 0 : slanted_share(here_, axes_);
     double apart = here_.is_left_to_gcc ? 0 : context_.share_taken_apart * (1 - slanted);
-    count_loops(body, here_, axes_, here_.instances * (1 - slanted - apart), machine_);
-    count_edges(here_.instances * slanted);
+    double left_over = (1 - slanted - apart) * share_left_by_lean_steps(axes_);
+    count_loops(body, here_, axes_, here_.instances * (1 - slanted - apart - left_over), machine_);
+    count_edges(here_.instances * (slanted + left_over), left_over > 0);
     body.edge_tiles += here_.instances * apart / (tile_.copies * lanes_);
     add_stalls_between_rows();
     double tiles = body.passes + body.narrow_tiles + body.edge_tiles;
@@ -120,17 +123,19 @@ private:
   }
 
   // For the instances in tiles that are taken apart.
-  void count_edges(double instances) {
+  void count_edges(double instances, bool has_remainders) {
     BodyFeatures &body = tile_.body;
     const ReferenceGroup &target = shape_.groups.front();
     bool is_scattered = vector_ && shift_of(target, *vector_) != 0 && !is_dense(target) &&
                         target.kind == Array::Memory;
     double filled = is_scattered ? 2 : machine_.has_masks ? 0.6 * lanes_ : std::sqrt(lanes_);
-    double vectors = instances / std::clamp<double>(filled, 1, lanes_);
+    double most =
+        has_remainders && vector_ ? std::clamp<double>(vector_->level->length, 1, lanes_) : lanes_;
+    double vectors = instances / std::clamp<double>(filled, 1, most);
     body.edge_tiles = vectors / tile_.copies;
     // With no sum to loop over, each vector on the edge is a strip of its own.
     if (lanes_ > 1 && tile_.accumulators == 0)
-      body.edge_strips = instances / (0.6 * lanes_);
+      body.edge_strips = instances / std::min(0.6 * lanes_, most);
     else
       body.edge_vectors = vectors * (is_recurrence() ? 2 : 1);
     // Each step along the edge reads sums that the last has stored under a mask.
@@ -248,7 +253,8 @@ private:
     // GCC's branches leave out the accesses of one arm or the other.
     if (!vector_ && is_masked && here_.is_left_to_gcc) return moves(0.5, 0, 0.5);
     if (!vector_) return moves(1, 0, is_masked ? 2 : 1);
-    if (group.is_gathered) return moves(lanes, 2 * lanes, 4 * lanes);
+    if (group.is_gathered || dot(group.displaced_by, vector_->move) != 0)
+      return moves(lanes, 2 * lanes, 4 * lanes);
     auto packed = here_.packed.find(member.text);
     if (shift_of(group, *vector_) == 0) return moves(1, 0, 1);
     if (packed != here_.packed.end() && packed->second) return moves(wide, 0, 1);
@@ -367,6 +373,7 @@ private:
     };
     std::unordered_map<int64_t, Use> uses;
     std::vector<int64_t> shifts = shifts_of(group);
+    WorkBudget::spend(6 + tile_.copies * group.members.size() * 2 / 3);
     double longest = 0;
     double &chain = chain_for(group);
     auto number = [&](const ReferenceGroup::Member &member) {

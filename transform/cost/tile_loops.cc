@@ -38,14 +38,24 @@ struct Line {
   double rungs = 0;             // the loops of narrower strips that have work
 };
 
+// The remainder of a long line is left open, lest a tile be fitted to one size.
+bool has_exact_rest(double length, double width) {
+  return length <= 8 * width && length == std::floor(length);
+}
+
+// What strips of this width leave of a line.
+double rest_of(const Level &level, double width) {
+  double length = std::max(level.length, 1.0);
+  double rest = has_exact_rest(length, width) ? std::fmod(length, width) : (width - 1) / 2;
+  return std::min(length, rest + level.cut_share * (width - 1) / 2);
+}
+
 Line line_along(const TileAxis &axis, const StatementAtStep &here, const Machine &machine) {
   double width = axis.copies * axis.lanes, length = std::max(axis.level->length, 1.0);
-  if (width == 1) return {length, length, 0};
-  // The remainder of a long line is left open, lest a tile be fitted to one size.
-  bool is_exact = length <= 8 * width && length == std::floor(length);
+  if (width == 1 || axis.level->is_lean) return {length, length / width, 0};
+  bool is_exact = has_exact_rest(length, width);
   Line line{length, 0, 0};
-  double rest = is_exact ? std::fmod(length, width) : std::min(length, (width - 1) / 2);
-  rest = std::min(length, rest + axis.level->cut_share * (width - 1) / 2);
+  double rest = rest_of(*axis.level, width);
   is_exact &= axis.level->cut_share < 0.5;
   line.whole = (length - rest) / width;
   // A strip that the line cannot fill leaves all of it to the code for remainders.
@@ -153,6 +163,14 @@ void count_loops(BodyFeatures &body, const StatementAtStep &here, const std::vec
     if (trips > longest_learnt_loop || line.length != std::floor(line.length))
       body.loop_exits += starts;
   }
+}
+
+double share_left_by_lean_steps(const std::vector<TileAxis> &axes) {
+  double whole = 1;
+  for (const TileAxis &axis : axes)
+    if (const Level &level = *axis.level; level.is_lean)
+      whole *= 1 - rest_of(level, level.width()) / std::max(level.length, 1.0);
+  return 1 - whole;
 }
 
 double slanted_share(const StatementAtStep &here, const std::vector<TileAxis> &axes) {

@@ -24,6 +24,9 @@ std::vector<TileAxis> axes_of(const StatementAtStep &here, const Machine &machin
 void count_loops(BodyFeatures &body, const StatementAtStep &here, const std::vector<TileAxis> &axes,
                  double instances, const Machine &machine);
 
+// The share of the instances that no whole strip of a lean step holds.
+double share_left_by_lean_steps(const std::vector<TileAxis> &axes);
+
 // The share of the instances that lie in tiles which a slanted bound cuts through.
 double slanted_share(const StatementAtStep &here, const std::vector<TileAxis> &axes);
 

@@ -1,5 +1,7 @@
 #include "transform/lower/bounds.h"
 
+#include "analysis/poly/shadows.h"
+
 #include <algorithm>
 
 namespace looptile {
@@ -19,7 +21,7 @@ Polyhedron shadow_of(const Scope &scope, const Piece &piece, const std::string &
       points &= strip.box();
       removed.insert(strip.offset);
     }
-  return points.shadow(removed).given(scope.known);
+  return quick_shadow(std::move(points), removed).given(scope.known);
 }
 
 // The piece's bounds on `variable`, tightened so that they hold across the whole of any small
@@ -34,7 +36,7 @@ Polyhedron across_windows(const Scope &scope, Piece piece, const std::string &va
   // A window's own bounds do not move with the output.
   auto own_end = [&](const std::string &window, int64_t sign) -> std::optional<Affine> {
     auto is_fixed = [&](const auto &term) {
-      return term.first == window || (term.first[0] != '_' && !piece.open.count(term.first));
+      return term.first == window || (term.first.str()[0] != '_' && !piece.open.count(term.first));
     };
     for (const Affine &bound : piece.domain.constraints())
       if (bound.coefficient(window) == sign &&

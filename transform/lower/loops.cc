@@ -1,20 +1,12 @@
-// Tile, Loop and Register steps: their ranges, cores and edges. strips.cc runs through a range.
+// Tile, Loop and Register steps: their ranges and cores. strips.cc runs through a range, and
+// edges.cc through what lies around the cores.
 #include "transform/lower/steps.h"
+
+#include "analysis/poly/shadows.h"
 
 #include <algorithm>
 
 namespace looptile {
-namespace {
-
-Expr is_not_empty(const Range &range) {
-  std::optional<Affine> low = as_affine(range.low), high = as_affine(range.high);
-  Expr has_values =
-      low && high ? is_nonnegative(*high - *low) : binary(Op::LessEqual, range.low, range.high);
-  return binary(Op::And, range.is_entered, has_values);
-}
-
-} // namespace
-
 void StepLowering::lower_tile(const Step &step, Scope scope) {
   Expr start = code_.fresh(index_type, step.axis + "_lo");
   Range hull = hull_of(scope, start->name, step.axis);
@@ -70,6 +62,7 @@ bool StepLowering::lower_part_by_part(const Step &step, const Scope &scope) {
 
 void StepLowering::lower_loop(const Step &step, Scope scope, const Arrays &fresh) {
   if (lower_part_by_part(step, scope)) return;
+  visit(step, [&](const Step &inner) { scope.is_lean |= inner.is_lean; });
   std::string variable = code_.fresh(index_type, step.axis)->name;
   Range hull = hull_of(scope, variable, step.axis);
   // With no register tile, tests cost little unless they are in the innermost loop.
@@ -82,85 +75,26 @@ void StepLowering::lower_loop(const Step &step, Scope scope, const Arrays &fresh
   std::vector<Polyhedron> cores =
       cores_of(scope, hull, step.axis, std::max<int64_t>(worthwhile, 1), is_innermost);
   if (cores.empty() && step.width() == 1) cores = cores_of(scope, hull, step.axis, 1, is_innermost);
-  if (cores.size() == 1 && cores[0].is_universe())
+  bool leaves_rest =
+      is_lean(step, scope) &&
+      (constant_count(hull).value_or(1) % step.width() != 0 || scope.grids.count(step.axis));
+  if (cores.size() == 1 && cores[0].is_universe() && !leaves_rest)
     return lower_core(step, std::move(scope), hull, fresh);
   if_then(is_not_empty(hull), [&] {
-    scope.known &= hull.facts.shadow({variable});
+    scope.known &= quick_shadow(hull.facts, {variable});
     lower_cores_and_edges(step, scope, hull, cores);
   });
 }
 
-// One copy of the edge's code serves before, between and after the cores.
-void StepLowering::lower_cores_and_edges(const Step &step, const Scope &scope, const Range &hull,
-                                         const std::vector<Polyhedron> &cores) {
-  Expr low = code_.variable("edge_lo", hull.low), last = code_.variable("last", hull.high);
-  if (cores.empty())
-    return lower_edge(step, scope, Affine::symbol(low->name), Affine::symbol(last->name));
-
-  std::vector<Range> ranges;
-  std::vector<Expr> is_due;
-  for (const Polyhedron &tests : cores) {
-    Range inner = range_of(tests, hull.variable);
-    Range core{hull.variable, (hull.facts & tests).given(scope.known),
-               code_.variable("core_lo", inner.low ? binary(Op::Max, low, inner.low) : low),
-               code_.variable("core_hi", inner.high ? binary(Op::Min, last, inner.high) : last),
-               inner.is_entered};
-    is_due.push_back(code_.variable("is_due", is_not_empty(core)));
-    core.is_entered = truth(true);
-    ranges.push_back(std::move(core));
-  }
-  std::function<void(size_t)> run_next_core = [&](size_t next) {
-    if (next == ranges.size()) return code_.assign(low, plus(last, 1));
-    if_then(
-        is_due[next],
-        [&] {
-          lower_core(step, scope, ranges[next], {});
-          code_.assign(low, plus(ranges[next].high, 1));
-          code_.assign(is_due[next], truth(false));
-        },
-        [&] { run_next_core(next + 1); });
-  };
-  writer_.values().forget();
-  code_.while_loop(binary(Op::LessEqual, low, last), [&] {
-    Expr high = last;
-    for (size_t next = ranges.size(); next-- > 0;)
-      high = select(is_due[next], plus(ranges[next].low, -1), high);
-    high = code_.variable("edge_hi", high);
-    if_then(binary(Op::LessEqual, low, high), [&] {
-      lower_edge(step, scope, Affine::symbol(low->name), Affine::symbol(high->name));
-    });
-    run_next_core(0);
-  });
-}
-
-// Runs the values from `low` to `high` with the register tile taken apart: its unrolled axes become
-// loops, and its vector axis moves inside, where it can follow the edge.
-void StepLowering::lower_edge(const Step &step, Scope scope, const Affine &low,
-                              const Affine &high) {
-  for (Piece &piece : scope.pieces) piece.domain.add_between(low, piece.axes.at(step.axis), high);
-  std::vector<Step> loops;
-  const Strip *vector = scope.vector_strip();
-  for (const Strip &strip : scope.tile)
-    if (&strip != vector) loops.push_back(Step::loop(strip.axis));
-  bool keeps_vectors = scope.edge_depth == 0 && !scope.tile.empty();
-  Step own = Step::registers(step.axis, 1, keeps_vectors ? step.lanes : 1);
-  // What an edge cuts is often a recurrence, whose chains overlap if the rows take turns.
-  loops.insert(own.lanes == 1 && !has_loops(step.child()) ? loops.begin() : loops.end(), own);
-  if (vector) loops.push_back(Step::registers(vector->axis, 1, keeps_vectors ? vector->lanes : 1));
-  scope.edge_depth++;
-  Names axes = scope.tile_axes();
-  scope.kept_ends.insert(axes.begin(), axes.end());
-  lower_released(nested(loops, step.child()), std::move(scope), axes);
-}
-
 void StepLowering::lower_core(const Step &step, Scope scope, const Range &range,
-                              const Arrays &fresh) {
+                              const Arrays &fresh, bool has_values) {
   Expr counter = symbol(index_type, range.variable);
-  bool is_sure = scope.known.implies(range.facts.shadow({range.variable})) &&
-                 as_affine(range.low) && as_affine(range.high) &&
-                 scope.known.implies(*as_affine(range.high) - *as_affine(range.low));
+  const Polyhedron outside = quick_shadow(range.facts, {range.variable});
+  bool is_sure = has_values ||
+                 (scope.known.implies(outside) && as_affine(range.low) && as_affine(range.high) &&
+                  scope.known.implies(*as_affine(range.high) - *as_affine(range.low)));
   if_then(is_sure ? truth(true) : is_not_empty(range), [&] {
-    scope.known &= range.facts.shadow({range.variable});
+    scope.known &= outside;
     for (Piece &piece : scope.pieces) piece.domain &= range.facts_of(piece.axes.at(step.axis));
     if (scope.pieces.size() > 1) scope.drop_empty_pieces();
     // With the axis as the open symbol, the range's bounds are plain to see.
@@ -173,6 +107,7 @@ void StepLowering::lower_core(const Step &step, Scope scope, const Range &range,
       code_.assign(counter, range.low);
       Expr last = code_.variable("last", range.high);
       auto grid = scope.grids.find(step.axis);
+      if (is_lean(step, scope)) return lower_strips(step, scope, range, last);
       if (grid == scope.grids.end() || step.width() == 1) {
         if (lower_staggered(step, scope, range, last)) return;
         Range rest = range;

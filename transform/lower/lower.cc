@@ -1,5 +1,6 @@
 #include "transform/lower/lower.h"
 
+#include "analysis/poly/budget.h"
 #include "transform/cost/work.h"
 #include "transform/lower/filter.h"
 #include "transform/lower/guard.h"
@@ -61,7 +62,20 @@ std::vector<Expr> arm_conditions(const Nest &lifted, const Plan &plan, CodeBuild
 
 } // namespace
 
+Code lower_guard(const Nest &lifted) {
+  const Phase phase(Phase::Lowering);
+  CodeBuilder code;
+  Block body = code.capture([&] {
+    lower_entry(lifted, code);
+    require_no_overlap(lifted, code);
+    require_premises(lifted, code);
+  });
+  prune_unused(body, {});
+  return {std::move(body)};
+}
+
 Code lower(const Nest &lifted, const Nest &nest, const Plan &plan, const Machine &machine) {
+  const Phase phase(Phase::Lowering);
   std::optional<Speculation> speculation;
   if (nest.early_exit) speculation = prepare_speculation(lifted, nest);
   CodeBuilder code;

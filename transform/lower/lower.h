@@ -12,4 +12,7 @@ namespace looptile {
 // accesses the guard must cover. Throws a Refusal.
 Code lower(const Nest &lifted, const Nest &nest, const Plan &plan, const Machine &machine);
 
+// Only the tests that every plan for the nest needs. It too may throw a Refusal.
+Code lower_guard(const Nest &lifted);
+
 } // namespace looptile

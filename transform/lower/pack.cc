@@ -1,5 +1,6 @@
 #include "transform/lower/pack.h"
 
+#include "analysis/poly/shadows.h"
 #include "transform/lower/bounds.h"
 #include "transform/lower/tile/memory.h"
 #include "transform/plan/check.h"
@@ -95,7 +96,9 @@ private:
   // Finds the dimension that follows the panels' axis, and sets its origin on the axis's grid.
   void cut_panels() {
     visit(step_, [&](const Step &inner) {
-      if (inner.kind == Step::Register && inner.axis == step_.axis && !strip_) strip_ = &inner;
+      if (inner.kind == Step::Register && inner.axis == step_.axis &&
+          (!strip_ || inner.width() > strip_->width()))
+        strip_ = &inner;
     });
     const Piece &first = readers_.pieces.front();
     if (!strip_ || !first.axes.count(step_.axis) || scope_.tile_axes().count(step_.axis))
@@ -182,7 +185,7 @@ private:
       indices.push_back(Affine::symbol(counters.back()));
       points.add_equal(indices.back(), subscripts[d]);
     }
-    std::optional<Polyhedron> cells = points.projection(reader.open);
+    std::optional<Polyhedron> cells = quick_projection(points, reader.open);
     if (!cells) unfit("has gaps");
     statement.domain = cells->given(readers_.known);
     statement.target = cell(value_->type, {array, indices});
@@ -216,6 +219,9 @@ private:
     else
       loops.push_back(strip_ ? Step::registers(step_.axis, strip_->size, lanes)
                              : Step::registers(index_name(last), 1, lanes));
+    bool is_lean = scope_.is_lean;
+    visit(step_, [&](const Step &inner) { is_lean |= inner.is_lean; });
+    for (Step &loop : loops) loop.is_lean = is_lean && loop.kind == Step::Register;
     return nested(loops, Step::run(Piece::copy_statement));
   }
 

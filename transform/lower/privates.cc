@@ -1,5 +1,6 @@
 #include "transform/lower/privates.h"
 
+#include "analysis/poly/shadows.h"
 #include "transform/lower/bounds.h"
 #include "transform/lower/tile/promoted_cells.h"
 
@@ -77,13 +78,35 @@ public:
       cell_bytes = std::max(cell_bytes, r.cell->access.field + r.cell->type.bytes());
     bytes = index_constant(cell_bytes);
     buffer.dimensions.resize(references_.front().cell->access.subscripts.size());
-    for (size_t d = buffer.dimensions.size(); d-- > 0;) add_dimension(d);
+    if (buffer.dimensions.empty()) return;
+    row_ = row_dimension();
+    add_dimension(row_);
+    for (size_t d = buffer.dimensions.size(); d-- > 0;)
+      if (d != row_) add_dimension(d);
   }
 
   Buffer buffer;
   Expr bytes;
 
 private:
+  // The last, unless the vectors of the deepest statement run along another one.
+  size_t row_dimension() const {
+    const Reference &deepest =
+        *std::max_element(references_.begin(), references_.end(), [](auto &a, auto &b) {
+          return a.piece->open.size() < b.piece->open.size();
+        });
+    std::optional<Affine> along;
+    visit(step_, [&](const Step &inner) {
+      if (inner.lanes > 1 && deepest.piece->axes.count(inner.axis) &&
+          statements_of(inner).count(deepest.piece->statement))
+        along = deepest.piece->axes.at(inner.axis).linear_part();
+    });
+    std::vector<Affine> forms = deepest.piece->subscripts(deepest.cell);
+    for (size_t d = forms.size(); along && !along->is_constant() && d-- > 0;)
+      if (forms[d].linear_part() == *along) return d;
+    return forms.size() - 1;
+  }
+
   auto subscripts(size_t d) const {
     return [this, d](const Piece &piece) {
       std::vector<Affine> forms;
@@ -95,7 +118,7 @@ private:
 
   // How many rows are alive at once, where the step slides along this dimension.
   int64_t period_of(size_t d) const {
-    if (!step_.iterates() || d + 1 == buffer.dimensions.size()) return 0;
+    if (!step_.iterates() || d == row_) return 0;
     auto lag = spread_of(scope_, references_, [&](const Piece &piece, const Expr &cell) {
       return piece.subscripts(cell)[d] - piece.axes.at(step_.axis);
     });
@@ -156,9 +179,9 @@ private:
       Names removed = scope_.offsets();
       removed.insert(r.piece->open.begin(), r.piece->open.end());
       std::optional<Polyhedron> values =
-          (r.piece->domain & scope_.known)
-              .add_equal(Affine::symbol("#"), r.piece->subscripts(r.cell)[d])
-              .projection(removed);
+          quick_projection((r.piece->domain & scope_.known)
+                               .add_equal(Affine::symbol("#"), r.piece->subscripts(r.cell)[d]),
+                           removed);
       if (values && values->is_empty()) continue;
       Range own = values ? range_of(values->given(scope_.known), "#") : Range();
       if (!own.low || !own.high) return {};
@@ -174,6 +197,7 @@ private:
   const Step &step_;
   int array_;
   std::vector<Reference> references_;
+  size_t row_ = 0; // the dimension along which cells are consecutive
 };
 
 bool uses_symbol(const Block &block, const Expr &symbol) {

@@ -1,5 +1,7 @@
 #include "transform/lower/scope.h"
 
+#include "analysis/poly/shadows.h"
+
 #include <algorithm>
 
 namespace looptile {
@@ -173,7 +175,7 @@ void Scope::release(const std::string &axis) {
     piece.open.insert(strip->offset);
     piece.domain &= strip->box();
   }
-  known = known.shadow({strip->offset});
+  known = quick_shadow(std::move(known), {strip->offset});
   tile.erase(strip);
 }
 

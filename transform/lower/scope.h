@@ -97,6 +97,7 @@ struct Scope {
   Expr heap_used = index_constant(0);
   int edge_depth = 0;        // how many edges of register tiles lead here
   bool is_remainder = false; // some strip is narrower than the plan's
+  bool is_lean = false;      // the register tile has a lean step, so its code is to be small
 
   const Strip *vector_strip() const;
   Names tile_axes() const;

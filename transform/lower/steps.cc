@@ -1,6 +1,7 @@
-// The steps that are not loops; loops.cc and strips.cc have the others.
+// The steps that are not loops; loops.cc, strips.cc and edges.cc have the others.
 #include "transform/lower/steps.h"
 
+#include "analysis/poly/budget.h"
 #include "transform/lower/pack.h"
 #include "transform/lower/privates.h"
 #include "transform/lower/tile/memory.h"
@@ -65,6 +66,8 @@ void StepLowering::lower_released(const Step &step, Scope scope, const Names &ax
 // Edges within edges multiply, and GCC's time grows faster than the code.
 void StepLowering::grow(size_t amount) {
   constexpr size_t largest = 1000;
+  constexpr uint64_t work_per_copy = 60;
+  WorkBudget::spend(work_per_copy * amount);
   size_ += amount;
   if (size_ > largest)
     throw Refusal{Cause::Budget, "the new code would be too large",

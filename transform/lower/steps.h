@@ -2,7 +2,8 @@
 //
 // A loop inside a register tile is cut in three: the core, where whole tiles run with no test, and
 // an edge on each side, where the tile is taken apart. A Register step runs full strips first, then
-// ever narrower ones. No instance runs that the original does not run, so nothing is padded.
+// ever narrower ones, unless it is lean. No instance runs that the original does not run, so
+// nothing is padded.
 #pragma once
 
 #include "transform/lower/bounds.h"
@@ -47,7 +48,11 @@ private:
   void lower_cores_and_edges(const Step &step, const Scope &scope, const Range &hull,
                              const std::vector<Polyhedron> &cores);
   void lower_edge(const Step &step, Scope scope, const Affine &low, const Affine &high);
-  void lower_core(const Step &step, Scope scope, const Range &range, const Arrays &fresh);
+  void lower_loose_edge(const Step &step, Scope scope);
+  static bool is_lean(const Step &step, const Scope &scope);
+  void trim_to_strips(const Step &step, const Scope &scope, Range &range);
+  void lower_core(const Step &step, Scope scope, const Range &range, const Arrays &fresh,
+                  bool has_values = false);
   void lower_strips(const Step &step, const Scope &scope, const Range &range, const Expr &last);
   void lower_strip(const Step &step, Scope scope, const Range &range, Shape shape,
                    const Expr &last);

@@ -38,6 +38,23 @@ bool is_long_body(const Scope &scope) {
   return cells > most_cells;
 }
 
+// Whether some vector of the user's is not consecutive in memory.
+bool has_separate_lanes(const Nest &nest, const Step &step, const Scope &scope) {
+  for (Piece piece : scope.pieces) {
+    piece.fix(step.axis, Affine::symbol("#"));
+    for (const Expr &cell : piece.cells()) {
+      std::vector<Affine> subscripts = piece.subscripts(cell);
+      const Array &array = nest.array_of(cell);
+      for (size_t d = 0; d < subscripts.size() && array.kind == Array::Memory; d++)
+        if (int64_t moves = subscripts[d].coefficient("#");
+            moves != 0 &&
+            (moves != 1 || integer_value(array.dimensions[d].stride) != cell->type.bytes()))
+          return true;
+    }
+  }
+  return false;
+}
+
 } // namespace
 
 // Whether partial vectors are cheap: their lanes are consecutive, or few.
@@ -45,39 +62,34 @@ bool StepLowering::may_mask(const Step &step, const Scope &scope) const {
   constexpr int most_separate_lanes = 16, narrowest_maskable_bits = 32, widest_vector_bytes = 64;
   const Machine &machine = lowering_.machine;
   if (!machine.has_masks) return false;
-  for (Piece piece : scope.pieces) {
-    piece.fix(step.axis, Affine::symbol("#"));
-    for (const Expr &cell : piece.cells()) {
+  for (const Piece &piece : scope.pieces)
+    for (const Expr &cell : piece.cells())
       if (cell->type.bits < narrowest_maskable_bits && machine.vector_bytes < widest_vector_bytes)
         return false;
-      std::vector<Affine> subscripts = piece.subscripts(cell);
-      const Array &array = lowering_.nest.array_of(cell);
-      for (size_t d = 0; d < subscripts.size() && array.kind == Array::Memory; d++) {
-        int64_t moves = subscripts[d].coefficient("#");
-        bool is_consecutive =
-            moves == 1 && integer_value(array.dimensions[d].stride) == cell->type.bytes();
-        // A packed copy may yet make them consecutive, but those are lanes of a product: few.
-        if (moves != 0 && !is_consecutive && step.lanes > most_separate_lanes) return false;
-      }
-    }
-  }
-  return true;
+  // A packed copy may yet make them consecutive, but those are lanes of a product: few.
+  return step.lanes <= most_separate_lanes || !has_separate_lanes(lowering_.nest, step, scope);
 }
 
 // The full strip, and those that finish what it leaves. Each is one more copy of all the code
 // below, so paths that seldom run get few.
 std::vector<StepLowering::Shape> StepLowering::shapes_of(const Step &step,
                                                          const Scope &scope) const {
+  if (is_lean(step, scope)) return {{step.size, step.lanes}};
   if (step.lanes == 1)
     return step.size == 1 ? std::vector<Shape>{{1, 1}} : std::vector<Shape>{{step.size, 1}, {1, 1}};
   bool is_edge = scope.edge_depth > 0, is_deep = has_loops(step.child());
   int64_t rung = middle_rung(step.size);
-  bool has_rung = rung > 1 && is_deep && !is_edge && !scope.is_remainder;
+  bool is_thrifty = is_edge || scope.is_remainder || scope.is_lean;
+  bool has_rung = rung > 1 && is_deep && !is_thrifty;
+  // Such lanes are moved one by one, each with an address of its own.
+  bool ends_in_scalars =
+      scope.is_lean && step.size == 1 && has_separate_lanes(lowering_.nest, step, scope);
+  if (ends_in_scalars && is_edge) return {{1, 1}};
   std::vector<Shape> shapes;
-  if (may_mask(step, scope)) {
-    if (!is_edge || !is_deep) shapes.push_back({step.size, step.lanes});
+  if (may_mask(step, scope) && !ends_in_scalars) {
+    if (!is_edge || !(is_deep || scope.is_lean)) shapes.push_back({step.size, step.lanes});
     if (has_rung) shapes.push_back({rung, step.lanes});
-    if (step.size > 1 && !is_deep && !scope.is_remainder && !is_long_body(scope))
+    if (step.size > 1 && !is_deep && !is_thrifty && !is_long_body(scope))
       shapes.push_back({1, step.lanes});
     shapes.push_back({1, step.lanes, true});
     return shapes;
@@ -85,7 +97,7 @@ std::vector<StepLowering::Shape> StepLowering::shapes_of(const Step &step,
   shapes.push_back({step.size, step.lanes});
   if (has_rung) shapes.push_back({rung, step.lanes});
   if (step.size > 1) shapes.push_back({1, step.lanes});
-  if (step.lanes >= 8 && !is_edge && !scope.is_remainder) shapes.push_back({1, step.lanes / 4});
+  if (step.lanes >= 8 && !is_thrifty) shapes.push_back({1, step.lanes / 4});
   shapes.push_back({1, 1});
   return shapes;
 }
@@ -95,8 +107,8 @@ std::vector<StepLowering::Shape> StepLowering::shapes_of(const Step &step,
 bool StepLowering::align_stores(const Step &step, const Scope &scope, const Range &range,
                                 const Expr &last) {
   constexpr int64_t least_vectors = 8;
-  if (step.lanes == 1 || scope.edge_depth > 0 || scope.is_remainder || has_loops(step.child()) ||
-      scope.grids.count(step.axis) || is_long_body(scope) ||
+  if (step.lanes == 1 || scope.edge_depth > 0 || scope.is_remainder || scope.is_lean ||
+      has_loops(step.child()) || scope.grids.count(step.axis) || is_long_body(scope) ||
       constant_count(range).value_or(INT64_MAX) < least_vectors * step.lanes ||
       !may_mask(step, scope))
     return false;

@@ -1,5 +1,7 @@
 #include "transform/plan/check.h"
 
+#include "analysis/poly/budget.h"
+
 #include <algorithm>
 
 namespace looptile {
@@ -66,7 +68,7 @@ void Ordering::define(const Step &step) {
     Names counters = nest().counter_set(nest().statements[statement]);
     for (const auto &term : step.value.terms())
       if (!counters.count(term.first) && !nest().parameters.count(term.first))
-        unfit(name_of(statement) + " has no counter " + term.first);
+        unfit(name_of(statement) + " has no counter " + term.first.str());
     member.axes[step.axis] = step.value;
   }
 }
@@ -105,6 +107,7 @@ void Ordering::check_pack(const Step &step) const {
 }
 
 void Ordering::enter(const Step &step) {
+  WorkBudget::spend(members_.size() + (step.iterates() ? 6 * open_.size() : 0));
   if (step.kind == Step::Define) define(step);
   if (step.kind == Step::Pack) check_pack(step);
   if (step.iterates()) iterate(step);

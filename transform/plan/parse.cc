@@ -156,7 +156,9 @@ private:
     int64_t copies = number(1, most_copies);
     auto lanes = static_cast<unsigned>(accept("v") ? number(2, most_lanes) : 1);
     if ((lanes & (lanes - 1)) != 0) fail("a power of two for the lanes");
-    return Step::registers(axis, copies, static_cast<int>(lanes));
+    Step strips = Step::registers(axis, copies, static_cast<int>(lanes));
+    strips.is_lean = accept("e");
+    return strips;
   }
 
   Step step(int depth) {

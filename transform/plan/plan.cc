@@ -72,7 +72,8 @@ std::string print_token(const Step &step) {
   case Step::Loop: return step.axis;
   case Step::Tile: return step.axis + "/" + size;
   case Step::Register:
-    return step.axis + "*" + size + (step.lanes > 1 ? "v" + std::to_string(step.lanes) : "");
+    return step.axis + "*" + size + (step.lanes > 1 ? "v" + std::to_string(step.lanes) : "") +
+           (step.is_lean ? "e" : "");
   case Step::Define:
     return (step.statement == Step::every_statement ? "" : statement + ".") + step.axis + "=" +
            step.value.str();

@@ -38,6 +38,9 @@ struct Step {
   std::string reference = {};
   Polyhedron condition = {};
   std::vector<Step> children = {}; // one, for the kinds before Split
+  // `i*8e`: a Register step that runs only whole strips. What they leave goes to the code for
+  // edges, which is slower than narrower strips but far smaller.
+  bool is_lean = false;
 
   static Step loop(const std::string &axis) { return {Loop, axis}; }
   static Step tile(const std::string &axis, int64_t size) { return {Tile, axis, size}; }

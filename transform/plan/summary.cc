@@ -106,6 +106,18 @@ private:
     return false;
   }
 
+  // Those that are no small window, and no end of a row.
+  size_t long_loops(const Statement &statement) const {
+    constexpr int64_t longest_window = 8;
+    const std::vector<Affine> &bounds = statement.domain.constraints();
+    Names counters = nest_.counter_set(statement);
+    for (const Affine &low : bounds)
+      for (const Affine &high : bounds)
+        if (Affine width = low + high; width.is_constant() && width.constant() < longest_window)
+          for (const auto &term : low.terms()) counters.erase(term.first);
+    return counters.size();
+  }
+
   // The statement with the largest register tile speaks for the plan.
   void describe_path(const Statement &statement, const Path &path, const std::string &packed) {
     std::string shape, tiles, vectors;
@@ -117,7 +129,7 @@ private:
       shape += (shape.empty() ? "" : "x") + std::to_string(step->width());
       if (step->lanes > 1) vectors = ", vectors of " + std::to_string(step->lanes);
     }
-    std::tuple weight(statement.loops.size(), points, !packed.empty());
+    std::tuple weight(long_loops(statement), statement.loops.size(), points, !packed.empty());
     if (!summary_.text.empty() && weight <= weight_) return;
     weight_ = weight;
     summary_.text = (shape.empty() ? "scalar loops" : "register tile " + shape) + vectors +
@@ -127,7 +139,7 @@ private:
 
   const Nest &nest_;
   Summary summary_;
-  std::tuple<size_t, int64_t, bool> weight_;
+  std::tuple<size_t, size_t, int64_t, bool> weight_;
   // The source loops that each step runs, and the outermost loops that those lie in.
   std::map<const Step *, std::set<int>> loops_under_, nests_under_;
   std::set<const Step *> time_tiled_;

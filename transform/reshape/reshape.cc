@@ -1,5 +1,7 @@
 #include "transform/reshape/reshape.h"
 
+#include "analysis/poly/budget.h"
+#include "transform/reshape/bordering.h"
 #include "transform/reshape/deferring.h"
 #include "transform/reshape/duplication/duplication.h"
 #include "transform/reshape/merging.h"
@@ -63,20 +65,19 @@ struct NamedRewrite {
 };
 
 const std::vector<NamedRewrite> &named_rewrites() {
-  static const std::vector<NamedRewrite> rewrites{{"merging", merge_loops, true},
-                                                  {"rerolling", reroll_blocks, true},
-                                                  {"flattening", flatten_loops},
-                                                  {"deferring", defer_updates},
-                                                  {"unrolling", unroll},
-                                                  {"transposition", transpose_arrays},
-                                                  {"duplication", duplicate_odd_even},
-                                                  {"snapshot", take_snapshot}};
+  static const std::vector<NamedRewrite> rewrites{
+      {"merging", merge_loops, true},      {"rerolling", reroll_blocks, true},
+      {"bordering", join_border_rows},     {"flattening", flatten_loops},
+      {"deferring", defer_updates},        {"unrolling", unroll},
+      {"transposition", transpose_arrays}, {"duplication", duplicate_odd_even},
+      {"snapshot", take_snapshot}};
   return rewrites;
 }
 
 } // namespace
 
 Nest normalise(Nest nest) {
+  const Phase phase(Phase::Reshaping);
   settle(nest, {move_exit_test, simplify_maxval});
   settle(nest, {prune, fold_tables, merge_updates, delay_overwrites, substitute_forward,
                 map_accumulators, privatise, unblock, reroll});
@@ -106,6 +107,7 @@ bool is_always_applied(const std::string &name) {
 }
 
 std::optional<Nest> reshape(const Nest &nest, const std::string &name) {
+  const Phase phase(Phase::Reshaping);
   WorkBudget budget(name, work_allowed);
   Nest reshaped = nest;
   try {

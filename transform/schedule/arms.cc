@@ -1,11 +1,13 @@
 #include "transform/schedule/arms.h"
 
+#include "transform/cost/bound.h"
 #include "transform/cost/work.h"
 #include "transform/plan/early_exit.h"
 #include "transform/schedule/conditions.h"
 #include "transform/schedule/lighter.h"
 
 #include <algorithm>
+#include <cfloat>
 #include <cmath>
 
 namespace looptile {
@@ -16,35 +18,27 @@ constexpr size_t most_arms = 3;
 // What a further arm must add to the mean gain, to repay its code and the time to compile that.
 double price_of_arm(double code_size) { return 0.012 + 0.0004 * code_size; }
 
-bool is_legal(const Entry &entry) {
-  try {
-    check_arm(entry.variant->nest(), entry.variant->dependences(), {{}, entry.root});
-    return true;
-  } catch (const Refusal &refusal) {
-    if (refusal.cause != Cause::Plan) throw;
-    return false;
-  }
-}
-
 // An entry of the pool, with its gain at each shape.
 struct Option {
   Entry entry;
   std::vector<double> gains;
   double price;
+  double bytes; // at least, until it has been lowered
 };
 
-// Tries every set of up to most_arms options.
+// Tries every set of up to most_arms options that fits.
 class Cover {
 public:
-  Cover(const std::vector<Option> &options, const std::vector<Shape> &shapes)
+  Cover(const std::vector<Option> &options, const std::vector<Shape> &shapes, double room)
       : options_(options), shapes_(shapes) {
-    extend({}, std::vector<double>(shapes.size()), 0);
+    extend({}, std::vector<double>(shapes.size()), 0, room);
   }
 
   std::vector<size_t> best;
 
 private:
-  void extend(std::vector<size_t> chosen, const std::vector<double> &gains, double price) {
+  void extend(std::vector<size_t> chosen, const std::vector<double> &gains, double price,
+              double room) {
     // Speculation is too much code to have twice.
     if (chosen.size() == (options_.front().entry.variant->nest().early_exit ? 1 : most_arms))
       return;
@@ -52,7 +46,9 @@ private:
     chosen.push_back(0);
     for (size_t next = first; next < options_.size(); next++) {
       chosen.back() = next;
-      if (options_[next].entry.variant != options_[chosen.front()].entry.variant) continue;
+      if (options_[next].entry.variant != options_[chosen.front()].entry.variant ||
+          options_[next].bytes > room)
+        continue;
       std::vector<double> joint = gains;
       // The first arm's price only breaks ties.
       double paid = price + options_[next].price * (chosen.size() > 1 ? 1 : 0.25), worth = 0;
@@ -66,7 +62,7 @@ private:
         best = chosen;
         best_worth_ = worth - paid;
       }
-      extend(chosen, joint, paid);
+      extend(chosen, joint, paid, room - options_[next].bytes);
     }
   }
 
@@ -99,8 +95,7 @@ Arm arm_for(Step root, const std::vector<Polyhedron> &regions) {
 
 ArmChooser::ArmChooser(const NestVariant &original, const Shapes &shapes)
     : original_(original), shapes_(shapes), machine_(original.space().machine()),
-      baseline_(original.nest(), original.dependences(), original.site(), machine_,
-                original.space().request.vectoriser),
+      baseline_(original.nest(), original.site(), machine_, original.space().request.vectoriser),
       work_(work_of(original.nest())) {
   const Names conditional = conditional_parameters(original.nest());
   visit(work_, [&](const Expr &node) {
@@ -108,47 +103,84 @@ ArmChooser::ArmChooser(const NestVariant &original, const Shapes &shapes)
   });
 }
 
-double ArmChooser::gain_with_arms_as_in(const Entry &entry, const Sizes &sizes) {
-  auto cycles_of = [&](const Step &root) {
-    return priced(entry.variant->features_at(root, sizes), machine_).cycles(machine_);
-  };
-  auto [gcc, is_new] = gcc_cycles_.try_emplace(sizes);
-  if (is_new)
-    gcc->second =
-        priced(baseline_.features_at(original_.site_at(sizes)), machine_).cycles(machine_);
-  double before = std::max(1.0, gcc->second);
-  // Without speculation, the sweeps of a loop that may end early get plans of their own.
-  if (const Step *chunks = chunk_step(entry.variant->nest(), entry.root))
-    before = std::min(before, cycles_of(step_by_step(entry.root, chunks->axis)));
-  return std::log(before / cycles_of(entry.root)) - std::log1p(machine_.prices.model_error);
+double ArmChooser::gcc_cycles(const Sizes &sizes) {
+  if (auto known = gcc_cycles_.find(sizes); known != gcc_cycles_.end()) return known->second;
+  Cost cost = priced(baseline_.features_at(original_.site_at(sizes)), machine_);
+  return gcc_cycles_[sizes] = std::max(1.0, cost.cycles(machine_));
+}
+
+double ArmChooser::gain_of(double before, const Features &after) const {
+  return std::log(before / priced(after, machine_).cycles(machine_)) -
+         std::log1p(machine_.prices.model_error);
+}
+
+double ArmChooser::whichever_arms_run(const Sizes &sizes, const Gain &gain) const {
+  DearArms known = original_.space().request.dear_arms;
+  if (!original_.has_arms() || known == DearArms::Usual) return gain(sizes);
+  Sizes idle = sizes;
+  idle[idle_arms] = 1;
+  return known == DearArms::Rare ? gain(idle) : std::min(gain(idle), gain(sizes));
 }
 
 double ArmChooser::gain(const Entry &entry, const Sizes &sizes) {
-  DearArms known = original_.space().request.dear_arms;
-  if (!original_.has_arms() || known == DearArms::Usual) return gain_with_arms_as_in(entry, sizes);
-  Sizes idle = sizes;
-  idle[idle_arms] = 1;
-  double when_idle = gain_with_arms_as_in(entry, idle);
-  return known == DearArms::Rare ? when_idle
-                                 : std::min(when_idle, gain_with_arms_as_in(entry, sizes));
+  return whichever_arms_run(sizes, [&](const Sizes &with_arms) {
+    double before = gcc_cycles(with_arms);
+    // Without speculation, the sweeps of a loop that may end early get plans of their own.
+    if (const Step *chunks = chunk_step(entry.variant->nest(), entry.root)) {
+      Features sweeps =
+          entry.variant->features_at(step_by_step(entry.root, chunks->axis), with_arms);
+      before = std::min(before, priced(sweeps, machine_).cycles(machine_));
+    }
+    return gain_of(before, entry.variant->features_at(entry.root, with_arms));
+  });
 }
 
-std::vector<Entry> ArmChooser::cover(std::vector<Entry> pool) {
-  const std::vector<Shape> shapes = shapes_.coarse();
+double ArmChooser::best_at_usual_shapes(const Gain &gain) const {
+  double best = -HUGE_VAL;
+  for (const Shape &shape : shapes_.coarse())
+    if (shape.is_usual) best = std::max(best, gain(shape.sizes));
+  return best;
+}
+
+double ArmChooser::usual_gain(const Entry &entry) {
+  return best_at_usual_shapes([&](const Sizes &sizes) { return gain(entry, sizes); });
+}
+
+double ArmChooser::possible_gain() {
+  return best_at_usual_shapes([&](const Sizes &sizes) {
+    return whichever_arms_run(sizes, [&](const Sizes &with_arms) {
+      return gain_of(gcc_cycles(with_arms),
+                     least_features(original_.nest(), original_.site_at(with_arms), machine_));
+    });
+  });
+}
+
+std::vector<Entry> ArmChooser::cover(std::vector<Entry> pool, CodeFitter &fitter, double bytes,
+                                     size_t most_lowered) {
+  if (pool.empty()) return {};
+  const std::vector<Shape> &shapes = shapes_.coarse();
+  // Plans for one nest seldom differ by more.
+  const double least_bytes = most_lowered > 1 ? fitter.bytes_of(pool.front()) / 2 : HUGE_VAL;
   std::vector<Option> options;
   for (Entry &entry : pool) {
     std::vector<double> gains;
     gains.reserve(shapes.size());
     for (const Shape &shape : shapes) gains.push_back(gain(entry, shape.sizes));
     double code_size = entry.variant->features_at(entry.root, shapes_.large()).nest.code_size;
-    options.push_back({std::move(entry), std::move(gains), price_of_arm(code_size)});
+    double size = fitter.known_bytes_of(entry).value_or(least_bytes);
+    options.push_back({std::move(entry), std::move(gains), price_of_arm(code_size), size});
   }
-  while (!options.empty()) {
-    std::vector<size_t> best = Cover(options, shapes).best;
-    auto illegal = std::find_if(best.begin(), best.end(),
-                                [&](size_t each) { return !is_legal(options[each].entry); });
-    if (illegal != best.end()) {
-      options.erase(options.begin() + static_cast<ptrdiff_t>(*illegal));
+  const double room = std::min(bytes - fitter.guard_bytes(), DBL_MAX);
+  for (size_t lowered = 1;;) {
+    std::vector<size_t> best = Cover(options, shapes, room).best;
+    auto unknown = std::find_if(best.begin(), best.end(), [&](size_t each) {
+      return !fitter.known_bytes_of(options[each].entry);
+    });
+    if (unknown != best.end()) {
+      fitter.bytes_of(options[*unknown].entry);
+      double unknown_bytes = ++lowered < most_lowered ? least_bytes : HUGE_VAL;
+      for (Option &option : options)
+        option.bytes = fitter.known_bytes_of(option.entry).value_or(unknown_bytes);
       continue;
     }
     std::multimap<double, Entry, std::greater<>> by_gain;
@@ -158,7 +190,6 @@ std::vector<Entry> ArmChooser::cover(std::vector<Entry> pool) {
     for (auto &each : by_gain) entries.push_back(std::move(each.second));
     return entries;
   }
-  return {};
 }
 
 Sizes ArmChooser::measures_at(const NestVariant &variant, const Sizes &sizes) const {
@@ -180,10 +211,10 @@ Sizes ArmChooser::measures_at(const NestVariant &variant, const Sizes &sizes) co
 }
 
 // From the last arm up: each takes the shapes at which it beats what would run otherwise.
-Plan ArmChooser::plan_with(const std::vector<Entry> &entries) {
+Plan ArmChooser::plan_with(const std::vector<Entry> &entries, Shapes::Detail detail) {
   if (entries.empty()) return {};
   const NestVariant &variant = *entries.front().variant;
-  std::vector<Shape> shapes = shapes_.fine();
+  std::vector<Shape> shapes = shapes_.fine(detail);
   auto is_empty = [&](const Shape &shape) {
     return original_.site_at(shape.sizes).instances() < 1;
   };

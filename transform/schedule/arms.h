@@ -7,18 +7,10 @@
 #pragma once
 
 #include "transform/cost/baseline.h"
-#include "transform/schedule/nest_variant.h"
+#include "transform/schedule/fitting.h"
 #include "transform/schedule/shapes.h"
 
 namespace looptile {
-
-struct Entry {
-  NestVariant *variant;
-  Step root;
-  double score; // 1 is the loops as they stand
-
-  Plan plan() const { return {variant->reshapes(), {{{}, without_idle_defines(root)}}}; }
-};
 
 class ArmChooser {
 public:
@@ -28,18 +20,27 @@ public:
   const Baseline &baseline() const { return baseline_; }
   // The logarithm of the entry's speed-up, less that of the model's error. The rule is gain > 0.
   double gain(const Entry &entry, const Sizes &sizes);
+  // The best of these over the usual shapes, and the same for a plan at the machine's limits.
+  double usual_gain(const Entry &entry);
+  double possible_gain();
 
-  // The few legal entries, all of one variant, that do best over the shapes; the best at large
-  // sizes first. None where nothing gains.
-  std::vector<Entry> cover(std::vector<Entry> pool);
+  // The few legal entries, all of one variant, that do best over the shapes within so many bytes of
+  // code; the best at large sizes first. None where nothing gains.
+  std::vector<Entry> cover(std::vector<Entry> pool, CodeFitter &fitter, double bytes,
+                           size_t most_lowered);
   // It leaves out any entry that would never run, and so may have no arm.
-  Plan plan_with(const std::vector<Entry> &entries);
+  Plan plan_with(const std::vector<Entry> &entries, Shapes::Detail detail);
 
   // What the conditions of a plan for the variant would test at these sizes.
   Sizes measures_at(const NestVariant &variant, const Sizes &sizes) const;
 
 private:
-  double gain_with_arms_as_in(const Entry &entry, const Sizes &sizes);
+  using Gain = std::function<double(const Sizes &)>;
+
+  double gcc_cycles(const Sizes &sizes);
+  double gain_of(double before, const Features &after) const;
+  double whichever_arms_run(const Sizes &sizes, const Gain &gain) const;
+  double best_at_usual_shapes(const Gain &gain) const;
 
   const NestVariant &original_;
   const Shapes &shapes_;

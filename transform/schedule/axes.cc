@@ -78,11 +78,8 @@ std::vector<Frame> skewed_frames(const Frame &frame, const Directions &direction
     return {};
   auto is_carried_by = [&](size_t axis) {
     return std::any_of(directions.begin(), directions.end(), [&](const Direction &direction) {
-      auto may_be_level = [](unsigned signs) { return (signs & Direction::Level) != 0; };
       return !direction.reorderable && direction.source >= direction.sink &&
-             (direction.signs[axis] & Direction::Forward) != 0 &&
-             std::all_of(direction.signs.begin(), direction.signs.begin() + static_cast<int>(axis),
-                         may_be_level);
+             direction.may_be(Direction::Forward, axis) && direction.may_be_level((1U << axis) - 1);
     });
   };
   if (!is_carried_by(count - 1) || !is_carried_by(count - 2)) return {};

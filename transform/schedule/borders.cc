@@ -65,7 +65,65 @@ Candidate plan_border(PartialSchedule border, const Polyhedron &interior) {
                        : found.front();
 }
 
+bool reads_chosen_rows(const StatementAtStep &here) {
+  const std::vector<ReferenceGroup> &groups = here.shape().groups;
+  return std::any_of(groups.begin(), groups.end(),
+                     [](const ReferenceGroup &group) { return !group.displaced_by.empty(); });
+}
+
+bool is_at_row_end(const StatementAtStep &here) {
+  constexpr double widest_end = 4;
+  const std::vector<Row> &subscripts = here.shape().groups.front().subscripts;
+  if (subscripts.empty()) return false;
+  double length = dot(subscripts.back(), here.profile->extents);
+  return length >= 1 && length <= widest_end;
+}
+
 } // namespace
+
+Candidates with_plain_row_ends(const PartialSchedule &partial,
+                               const std::vector<std::set<int>> &components) {
+  const std::map<int, StatementAtStep> &all = partial.site.statements();
+  auto is_end = [&](int statement) { return is_at_row_end(all.at(statement)); };
+  if (partial.is_blocked || partial.is_in_strips ||
+      std::none_of(all.begin(), all.end(), [&](auto &entry) {
+        return is_end(entry.first) && reads_chosen_rows(entry.second);
+      }))
+    return {};
+  std::vector<std::set<int>> parts;
+  for (const std::set<int> &component : components) {
+    if (std::any_of(component.begin(), component.end(), is_end) !=
+        std::all_of(component.begin(), component.end(), is_end))
+      return {};
+    if (parts.empty() || is_end(*parts.back().begin()) != is_end(*component.begin()))
+      parts.emplace_back();
+    parts.back().insert(component.begin(), component.end());
+  }
+  if (parts.size() < 2) return {};
+
+  std::vector<Candidates> plans;
+  size_t most = 1;
+  for (const std::set<int> &part : parts) {
+    PartialSchedule own = partial.only(part);
+    own.is_main = partial.is_main;
+    plans.push_back(
+        is_end(*part.begin())
+            ? Candidates{own.candidate(source_order(partial.nest(), part, partial.fixed.size()))}
+            : search(own));
+    if (plans.back().empty()) return {};
+    most = std::max(most, plans.back().size());
+  }
+  // The sweeps of a time step are alike, so they take plans of the same rank.
+  constexpr size_t most_ranks = 12;
+  Candidates found;
+  for (size_t rank = 0; rank < std::min(most, most_ranks); rank++) {
+    std::vector<Step> steps;
+    steps.reserve(plans.size());
+    for (const Candidates &own : plans) steps.push_back(own[std::min(rank, own.size() - 1)].root);
+    found.push_back(partial.candidate(Step::sequence(std::move(steps))));
+  }
+  return found;
+}
 
 Bordered split_off_borders(const PartialSchedule &partial) {
   if (!partial.order.ends().empty() || partial.is_blocked || partial.nest().early_exit ||

@@ -15,4 +15,9 @@ struct Bordered {
 
 Bordered split_off_borders(const PartialSchedule &partial);
 
+// After `bordering`, the two ends of each row read rows that are chosen as they run. They stay as
+// they are written, in loops of their own. Nothing where the components are not of that kind.
+Candidates with_plain_row_ends(const PartialSchedule &partial,
+                               const std::vector<std::set<int>> &components);
+
 } // namespace looptile

@@ -23,7 +23,7 @@ class Tiler {
 public:
   Tiler(const Frame &frame, const Arranger &arranger)
       : frame_(frame), arranger_(arranger), partial_(frame.partial),
-        caches_(partial_.space->machine().caches) {}
+        caches_(partial_.space->machine().caches), cells_(frame.statement().cells()) {}
 
   Candidates tile(const Kernel &kernel) {
     for (const Steps &outer : outer_orders(kernel)) {
@@ -52,8 +52,7 @@ private:
             category_of(partial_.nest(), statement, cell->access.array) == Category::Reused)
           return true;
     }
-    std::vector<Expr> cells = frame_.statement().cells();
-    return std::any_of(cells.begin(), cells.end(), [&](const Expr &cell) {
+    return std::any_of(cells_.begin(), cells_.end(), [&](const Expr &cell) {
       int64_t line = caches_.front().line;
       return std::abs(frame_.spacing(cell, kernel.tile.back().axis).value_or(line)) >= line;
     });
@@ -107,7 +106,7 @@ private:
   // Strips and whole cache lines both divide it.
   int64_t unit_of(const Step &step) const {
     int64_t unit = step.width();
-    for (const Expr &cell : frame_.statement().cells())
+    for (const Expr &cell : cells_)
       if (frame_.spacing(cell, step.axis) == cell->type.bytes())
         unit = std::lcm(unit, std::max(1, caches_.front().line / cell->type.bytes()));
     return unit;
@@ -271,6 +270,7 @@ private:
   const Arranger &arranger_;
   const PartialSchedule &partial_;
   const std::vector<Cache> &caches_;
+  std::vector<Expr> cells_; // of the main statement
   std::map<std::string, bool> bounded_;
   std::set<std::string> seen_;
   Candidates found_;

@@ -1,32 +1,37 @@
 #include "transform/schedule/directions.h"
 
+#include "analysis/poly/budget.h"
+
 #include <algorithm>
 
 namespace looptile {
 namespace {
 
-unsigned signs_of(const Polyhedron &pairs, const Affine &distance) {
-  unsigned signs = (pairs.implies(distance) ? 0U : Direction::Backward) |
-                   (pairs.implies(-distance) ? 0U : Direction::Forward);
-  bool may_be_level = signs == 0 || !(pairs.implies(distance - 1) ||
-                                      Polyhedron(pairs).add_equal(distance, 0).is_empty());
-  return signs | (may_be_level ? Direction::Level : 0U);
+void add_signs(Direction &direction, AxisSet axis, const Polyhedron &pairs,
+               const Affine &distance) {
+  bool is_backward = !pairs.implies(distance), is_forward = !pairs.implies(-distance);
+  bool is_level =
+      !(is_backward || is_forward) ||
+      !(pairs.implies(distance - 1) || Polyhedron(pairs).add_equal(distance, 0).is_empty());
+  if (is_backward) direction.axes[Direction::Backward] |= axis;
+  if (is_level) direction.axes[Direction::Level] |= axis;
+  if (is_forward) direction.axes[Direction::Forward] |= axis;
 }
 
 } // namespace
 
 Directions directions_of(const PartialSchedule &partial, const std::vector<std::string> &axes) {
   Directions directions;
-  std::set<std::tuple<int, int, Dependence::Kind, Expr, std::vector<unsigned>>> seen;
+  std::set<std::tuple<int, int, Dependence::Kind, Expr, std::array<AxisSet, 3>>> seen;
   for (const Dependence &dependence : partial.order.open()) {
     Direction direction{
         dependence.source, dependence.sink, dependence.kind, {}, dependence.reorderable, {}};
     if (dependence.kind == Dependence::Flow) direction.sink_cell = dependence.sink_cell;
-    for (const std::string &axis : axes)
-      direction.signs.push_back(
-          signs_of(dependence.pairs, partial.order.distance(dependence, axis)));
+    for (size_t axis = 0; axis < axes.size(); axis++)
+      add_signs(direction, 1U << axis, dependence.pairs,
+                partial.order.distance(dependence, axes[axis]));
     if (seen.emplace(direction.source, direction.sink, direction.kind, direction.sink_cell,
-                     direction.signs)
+                     direction.axes)
             .second)
       directions.push_back(std::move(direction));
   }
@@ -35,7 +40,7 @@ Directions directions_of(const PartialSchedule &partial, const std::vector<std::
 
 bool may_point(const Directions &directions, size_t axis, Direction::Sign sign) {
   return std::any_of(directions.begin(), directions.end(), [&](const Direction &direction) {
-    return !direction.reorderable && (direction.signs[axis] & sign) != 0;
+    return !direction.reorderable && direction.may_be(sign, axis);
   });
 }
 
@@ -85,6 +90,7 @@ size_t Arranger::index_of(const std::string &axis) const {
 }
 
 Arranger::State Arranger::State::only(const std::set<int> &kept) const {
+  WorkBudget::spend(2 + directions.size() / 8);
   State result{kept, {}, entered, unrolled, vector};
   for (const Direction &direction : directions)
     if (kept.count(direction.source) && kept.count(direction.sink))
@@ -92,7 +98,7 @@ Arranger::State Arranger::State::only(const std::set<int> &kept) const {
   return result;
 }
 
-bool Arranger::needs(int statement, unsigned entered, size_t axis) const {
+bool Arranger::needs(int statement, AxisSet entered, size_t axis) const {
   auto [answer, is_new] = needs_.try_emplace({statement, entered, axis});
   if (!is_new) return answer->second;
   const PartialSchedule &partial = frame_.partial;
@@ -110,14 +116,8 @@ bool Arranger::needs(int statement, unsigned entered, size_t axis) const {
 bool Arranger::fits_tile(const State &state) {
   auto crosses_lanes = [&](const Direction &direction) {
     if (direction.reorderable || direction.kind == Dependence::Anti) return false;
-    bool is_same_copy = true, crosses = false;
-    for (size_t axis = 0; axis < direction.signs.size(); axis++) {
-      if ((state.unrolled >> axis & 1U) != 0)
-        is_same_copy &= (direction.signs[axis] & Direction::Level) != 0;
-      if ((state.vector >> axis & 1U) != 0)
-        crosses = (direction.signs[axis] & Direction::Forward) != 0;
-    }
-    return is_same_copy && crosses;
+    return direction.may_be_level(state.unrolled) &&
+           (direction.axes[Direction::Forward] & state.vector) != 0;
   };
   return state.statements.size() == 1 &&
          std::none_of(state.directions.begin(), state.directions.end(), crosses_lanes);
@@ -125,7 +125,7 @@ bool Arranger::fits_tile(const State &state) {
 
 // The rows of the tile become loops again, or else its lanes do.
 bool Arranger::take_apart(State state, std::vector<Step> &sequence) const {
-  unsigned &released = state.unrolled != 0 ? state.unrolled : state.vector;
+  AxisSet &released = state.unrolled != 0 ? state.unrolled : state.vector;
   std::vector<Step> loops;
   for (size_t axis = 0; axis < frame_.axes.size(); axis++)
     if ((released >> axis & 1U) != 0) loops.push_back(Step::loop(frame_.axes[axis]));
@@ -167,10 +167,12 @@ bool Arranger::enter(Steps step, Steps end, State state, std::vector<Step> &sequ
     if (step->kind == Step::Register)
       (step->lanes > 1 ? state.vector : state.unrolled) |= 1U << axis;
     if (step->kind == Step::Loop) {
-      auto is_carried = [&](const Direction &d) { return (d.signs[axis] & Direction::Level) == 0; };
+      auto is_carried = [&](const Direction &d) { return !d.may_be(Direction::Level, axis); };
       directions.erase(std::remove_if(directions.begin(), directions.end(), is_carried),
                        directions.end());
-      for (Direction &direction : directions) direction.signs[axis] = Direction::Level;
+      for (Direction &direction : directions)
+        for (auto sign : {Direction::Backward, Direction::Forward})
+          direction.axes[sign] &= ~(1U << axis);
     }
   }
   std::vector<Step> inside;

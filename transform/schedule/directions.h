@@ -6,13 +6,19 @@
 
 namespace looptile {
 
+// A bit for each axis.
+using AxisSet = unsigned;
+
 struct Direction {
-  enum Sign : unsigned { Backward = 1, Level = 2, Forward = 4 };
+  enum Sign { Backward, Level, Forward };
   int source, sink;
   Dependence::Kind kind;
   Expr sink_cell;
   bool reorderable;
-  std::vector<unsigned> signs; // for each axis, those that the distance may have
+  std::array<AxisSet, 3> axes; // by Sign: those along which the distance may have it
+
+  bool may_be(Sign sign, size_t axis) const { return (axes[sign] >> axis & 1U) != 0; }
+  bool may_be_level(AxisSet along) const { return (axes[Level] & along) == along; }
 };
 using Directions = std::vector<Direction>;
 
@@ -45,13 +51,13 @@ private:
   struct State {
     std::set<int> statements;
     Directions directions;
-    unsigned entered = 0, unrolled = 0, vector = 0; // sets of axes
+    AxisSet entered = 0, unrolled = 0, vector = 0;
 
     State only(const std::set<int> &kept) const;
   };
   using Steps = std::vector<Step>::const_iterator;
 
-  bool needs(int statement, unsigned entered, size_t axis) const;
+  bool needs(int statement, AxisSet entered, size_t axis) const;
   bool arrange(Steps step, Steps end, const State &state, std::vector<Step> &sequence) const;
   bool enter(Steps step, Steps end, State state, std::vector<Step> &sequence) const;
   static bool fits_tile(const State &state);
@@ -60,7 +66,7 @@ private:
 
   const Frame &frame_;
   Directions directions_;
-  mutable std::map<std::tuple<int, unsigned, size_t>, bool> needs_;
+  mutable std::map<std::tuple<int, AxisSet, size_t>, bool> needs_;
 };
 
 } // namespace looptile

@@ -5,6 +5,6 @@
 
 namespace looptile {
 
-Estimate estimate(Ranking &ranking, const Question &question);
+Estimate estimate(Ranking &ranking, const Plan &by_default, const Question &question);
 
 } // namespace looptile

@@ -127,9 +127,9 @@ std::string explain_nest(const Nest &lifted, const NestVariant &variant) {
   return text.str();
 }
 
-std::string explain_ranking(Ranking &ranking, const NestVariant &variant) {
+std::string explain_ranking(const Ranking &ranking, const std::vector<Entry> &entries,
+                            const NestVariant &variant) {
   constexpr size_t shown = 10;
-  const std::vector<Entry> &entries = ranking.entries();
   const SpaceCounts &counts = variant.space().counts;
   std::ostringstream text;
   text << "The space, on " << variant.space().machine().name << ", at";

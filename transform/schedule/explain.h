@@ -8,7 +8,8 @@ namespace looptile {
 // The nest, its assumptions and its equations.
 std::string explain_nest(const Nest &lifted, const NestVariant &variant);
 // How the space shrank, and the first few plans.
-std::string explain_ranking(Ranking &ranking, const NestVariant &variant);
+std::string explain_ranking(const Ranking &ranking, const std::vector<Entry> &entries,
+                            const NestVariant &variant);
 // The plan's axes, and its register and cache inequalities with their numbers.
 std::string explain_plan(const NestVariant &variant, const Plan &plan);
 

@@ -9,8 +9,13 @@ namespace looptile {
 NestVariant::NestVariant(Nest nest, std::vector<std::string> reshapes, const Request &request,
                          const Sizes &sizes)
     : nest_(std::move(nest)), reshapes_(std::move(reshapes)), request_(request),
-      dependences_(find_dependences(nest_)), shapes_(shapes_of(nest_, request.machine)) {
+      shapes_(shapes_of(nest_, request.machine)) {
   add_search(sizes);
+}
+
+const std::vector<Dependence> &NestVariant::dependences() const {
+  if (!dependences_) dependences_ = find_dependences(nest_);
+  return *dependences_;
 }
 
 bool NestVariant::has_arms() const {
@@ -32,7 +37,8 @@ NestVariant::Search &NestVariant::add_search(const Sizes &sizes) {
 }
 
 PartialSchedule NestVariant::start(Search &search) const {
-  PartialSchedule whole{&search.space, Ordering(nest_, dependences_), search.model->root()};
+  search.space.counts = {};
+  PartialSchedule whole{&search.space, Ordering(nest_, dependences()), search.model->root()};
   whole.site = whole.site.only(whole.statements());
   return whole;
 }

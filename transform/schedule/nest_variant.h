@@ -18,7 +18,7 @@ public:
 
   const Nest &nest() const { return nest_; }
   const std::vector<std::string> &reshapes() const { return reshapes_; }
-  const std::vector<Dependence> &dependences() const { return dependences_; }
+  const std::vector<Dependence> &dependences() const;
   const Space &space() const { return searches_.front().space; }
   const Site &site() const { return searches_.front().model->root(); }
   // Whether data decides how much work its statements do.
@@ -43,7 +43,7 @@ private:
   Nest nest_;
   std::vector<std::string> reshapes_;
   const Request &request_;
-  std::vector<Dependence> dependences_;
+  mutable std::optional<std::vector<Dependence>> dependences_;
   std::vector<StatementShape> shapes_;
   std::list<Search> searches_;
   mutable std::map<Sizes, Model> coarse_models_;

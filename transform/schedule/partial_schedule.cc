@@ -6,8 +6,11 @@ namespace looptile {
 
 double Space::time_score(const Cost &cost) const {
   // A copy of a statement must save this many cycles for each instance in the nest, so that rare
-  // corners get small code.
-  constexpr double price_of_code = 4e-5;
+  // corners get small code. Code is dearer where the file has little room for it.
+  constexpr double usual_price = 4e-5, ample_bytes = 30 << 10, most_scarcity = 6;
+  const double price_of_code =
+      usual_price *
+      std::clamp(ample_bytes / std::max(1.0, request.allowance.share), 1.0, most_scarcity);
   // A plan also serves smaller sizes, at which the caches keep up. They get this share of the say.
   constexpr double weight_in_cache = 0.2;
   return (1 - weight_in_cache) * cost.cycles(machine()) + weight_in_cache * cost.core_cycles +
@@ -146,9 +149,6 @@ PartialSchedule PartialSchedule::only(const std::set<int> &statements) const {
 }
 
 Candidate PartialSchedule::candidate(Step root) const {
-  // Ranking is charged to the same budget as isl's work, at about the same price in time.
-  constexpr uint64_t price_of_statement = 40;
-  WorkBudget::spend(price_of_statement * site.statements().size());
   // The steps around a strip or a block go over its data again and again.
   Footprint reused =
       is_in_strips || is_blocked ? footprint_of(site, space->machine()) : space->data;

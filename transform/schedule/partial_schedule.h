@@ -20,6 +20,7 @@ struct Space {
   double instances = 0; // of the whole nest
   Footprint data = {};  // likewise
   SpaceCounts counts = {};
+  bool is_narrow = false; // it may miss the best plan, to save time
 
   const Machine &machine() const { return request.machine; }
   bool allows(const std::string &rewrite) const { return !request.disabled.count(rewrite); }

@@ -1,52 +1,54 @@
-// All the plans for a Nest, over all of its reshapings, best first; and the default plan.
+// The plans for a Nest, over all of its reshapings, best first.
 #pragma once
 
 #include "transform/schedule/arms.h"
+#include "transform/schedule/variants.h"
 
 namespace looptile {
+
+// A narrow search tries one or two of each thing, and takes a fraction of the time.
+enum class Breadth { Narrow, Wide };
 
 class Ranking {
 public:
   // `lifted` must outlive it.
   Ranking(const Nest &lifted, const Request &request);
 
+  const Nest &lifted() const { return lifted_; }
+  const Request &request() const { return request_; }
   const Shapes &shapes() const { return shapes_; }
   const NestVariant &original() const { return original_; }
   ArmChooser &chooser() { return chooser_; }
-  // The normal form after these rewrites. Throws Cause::Plan if one does not apply.
-  NestVariant &variant(const std::vector<std::string> &reshapes);
+  Variants &variants() { return variants_; }
 
-  // At large sizes; but the first is the default plan's first arm. Searches on the first call.
-  const std::vector<Entry> &entries();
-  // The same by a search at other sizes, in the order of their scores alone.
+  // At large sizes. Each search is made once.
+  const std::vector<Entry> &entries_of(NestVariant &variant, Breadth breadth);
+  // By wide searches of all the variants.
+  std::vector<Entry> entries();
+  // The same at other sizes.
   std::vector<Entry> entries_at(const Sizes &sizes);
+  std::vector<Entry> entries_at(const Sizes &sizes, NestVariant &variant, Breadth breadth);
 
-  // Whether that is plain without a search.
-  bool has_nothing_to_gain() const;
-  // It has no arm where nothing is expected to gain.
-  const Plan &default_plan();
-  // One entry, for the sizes at which it gains.
-  Plan where_it_gains(const Entry &entry);
-  // One entry, for all but sizes too small for the default plan.
-  Plan picked(const Entry &entry);
+  bool is_allowed(const Entry &entry) const;
+  // Whether the nest has only one outermost loop, or the entry makes some of them share a step.
+  bool holds_together(const Entry &entry) const;
+  // Forward substitution fuses too: it moves the loop that fills a temporary into its readers.
+  bool has_absorbed_loops(const NestVariant &variant) const;
 
 private:
-  NestVariant *try_reshapes(const std::vector<std::string> &reshapes);
-  std::vector<NestVariant *> searched_variants();
-  void add_entries(std::vector<Entry> &entries, NestVariant &variant, const PartialSchedule &whole,
-                   const Sizes &sizes);
-  bool is_allowed(const Entry &entry) const;
-  std::vector<Entry> pool_of_arms();
-  void add_thin_arms(std::vector<Entry> &pool);
-  void choose_default();
+  std::vector<Entry> search_from(PartialSchedule whole, NestVariant &variant, const Sizes &sizes,
+                                 Breadth breadth);
 
+  const Nest &lifted_;
   const Request &request_;
   Shapes shapes_;
   NestVariant original_;
   ArmChooser chooser_;
-  std::map<std::vector<std::string>, std::unique_ptr<NestVariant>> variants_;
-  std::optional<std::vector<Entry>> entries_;
-  Plan default_plan_;
+  Variants variants_;
+  std::map<std::pair<const NestVariant *, Breadth>, std::vector<Entry>> searched_;
 };
+
+// Adds `more`, and puts the best first.
+void merge_entries(std::vector<Entry> &entries, const std::vector<Entry> &more);
 
 } // namespace looptile

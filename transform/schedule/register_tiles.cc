@@ -54,6 +54,8 @@ public:
             frame_.spacing(target_, along) == target_->type.bytes())
           add_families(along, 1, across);
       }
+    if (space_.is_narrow) drop_poor_families();
+    for (const std::vector<Kernel> &family : waiting_) weigh_family(family);
     return best();
   }
 
@@ -124,7 +126,7 @@ private:
         if (rows * vectors <= 16 && (lanes > 1 || vectors == 1 || !across))
           family.push_back(
               kernel(loops(frame_.axes, along, across), along, vectors, lanes, across, rows));
-    add_family(family);
+    waiting_.push_back(std::move(family));
   }
 
   bool is_short(const std::string &axis) const { return extent_of(frame_, axis) <= 16; }
@@ -152,7 +154,7 @@ private:
                                   loops(inner, {}, {})));
         }
       }
-    add_family(family);
+    waiting_.push_back(std::move(family));
   }
 
   // Sums along the rows that the lanes cross, a few columns at a time.
@@ -167,7 +169,7 @@ private:
                                   loops(sums_, {}, {})));
           turned.back().inner.back() = strip(sums_.back(), columns * more, 1);
         }
-    add_family(turned);
+    waiting_.push_back(std::move(turned));
   }
 
   int narrowest_read() const {
@@ -176,9 +178,41 @@ private:
     return bytes;
   }
 
+  // Judges each family by one kernel of middle size.
+  void drop_poor_families() {
+    std::multimap<double, size_t> by_core, by_total;
+    for (size_t each = 0; each < waiting_.size(); each++) {
+      const std::vector<Kernel> &family = waiting_[each];
+      std::optional<Step> plan = family.empty()
+                                     ? std::nullopt
+                                     : arranger_.arrange(family[(family.size() - 1) / 2].steps());
+      if (!plan) continue;
+      Ranked sample = ranked(family[(family.size() - 1) / 2], *plan);
+      by_core.emplace(sample.core, each);
+      by_total.emplace(sample.total, each);
+    }
+    std::set<size_t> kept;
+    for (auto best = by_core.begin(); best != by_core.end() && kept.size() < 3; ++best)
+      kept.insert(best->second);
+    if (!by_total.empty()) kept.insert(by_total.begin()->second);
+    for (size_t each = 0; each < waiting_.size(); each++)
+      if (!kept.count(each)) waiting_[each].clear();
+  }
+
+  Ranked ranked(const Kernel &kernel, const Step &plan) const {
+    Candidate plain = frame_.partial.candidate(plan);
+    std::vector<std::pair<Expr, Step>> reads = packable_reads(frame_, kernel);
+    if (reads.empty()) return {kernel, core_score(plain.cost), plain.score};
+    Site packed = frame_.partial.site;
+    for (const auto &read : reads) packed.enter(read.second);
+    return {kernel,
+            core_score(priced(features_of(plan, packed, space_.machine(), {}), space_.machine())),
+            plain.score};
+  }
+
   // The kernels of a family differ only in size, so they are legal or not together.
-  void add_family(const std::vector<Kernel> &family) {
-    std::vector<Ranked> ranked;
+  void weigh_family(const std::vector<Kernel> &family) {
+    std::vector<Ranked> fitting;
     std::set<std::string> seen;
     space_.counts.register_tiles += static_cast<int>(family.size());
     std::vector<Kernel> legal;
@@ -197,20 +231,12 @@ private:
     double least = least_share(legal, shares);
     for (size_t each = 0; each < legal.size(); each++) {
       if (shares[each] < least || shares[each] > most_register_share) continue;
-      const Kernel &kernel = legal[each];
       space_.counts.fitting_tiles++;
-      Candidate plain = frame_.partial.candidate(plans[each]);
-      ranked.push_back({kernel, core_score(plain.cost), plain.score});
-      std::vector<std::pair<Expr, Step>> reads = packable_reads(frame_, kernel);
-      if (reads.empty()) continue;
-      Site packed = frame_.partial.site;
-      for (const auto &read : reads) packed.enter(read.second);
-      ranked.back().core = core_score(
-          priced(features_of(plans[each], packed, space_.machine(), {}), space_.machine()));
+      fitting.push_back(ranked(legal[each], plans[each]));
     }
-    std::stable_sort(ranked.begin(), ranked.end(),
+    std::stable_sort(fitting.begin(), fitting.end(),
                      [](auto &a, auto &b) { return a.core < b.core; });
-    if (!ranked.empty()) families_.push_back(std::move(ranked));
+    if (!fitting.empty()) families_.push_back(std::move(fitting));
   }
 
   double core_score(Cost cost) const {
@@ -275,6 +301,7 @@ private:
   std::vector<std::string> outputs_, sums_;
   int lanes_ = 1;
   int64_t sum_count_ = 1; // of the statements that accumulate in the innermost loop
+  std::vector<std::vector<Kernel>> waiting_;
   std::vector<std::vector<Ranked>> families_;
 };
 
@@ -316,7 +343,9 @@ double extent_of(const Frame &frame, const std::string &axis) {
 
 std::vector<std::pair<Expr, Step>> packable_reads(const Frame &frame, const Kernel &kernel) {
   std::vector<std::pair<Expr, Step>> reads;
-  if (!frame.partial.space->allows("packing") || !frame.partial.nest().semantics.heap) return reads;
+  if (kernel.inner.empty() || !frame.partial.space->allows("packing") ||
+      !frame.partial.nest().semantics.heap)
+    return reads;
   const Step *vector = kernel.vector_step();
   for (const Expr &read : cells_of(frame.statement().value)) {
     auto moves = [&](const Step &step) { return frame.moves(read, step.axis); };

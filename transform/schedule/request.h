@@ -5,6 +5,8 @@
 #include "analysis/poly/polyhedron.h"
 #include "transform/cost/vectoriser.h"
 
+#include <cmath>
+
 namespace looptile {
 
 enum class Objective { Time, L1, L2, Memory };
@@ -24,11 +26,20 @@ struct Estimate {
   std::vector<double> features = {};
 };
 
+// What one nest may cost the build.
+struct Allowance {
+  // Bytes of new code: for any gain, and for a large gain in a plan's smallest form.
+  double share = HUGE_VAL, most = HUGE_VAL;
+  uint64_t work = UINT64_MAX; // for the search, in the units of WorkBudget
+  double part = 1;            // the nest's, of the file's running time, by a guess
+};
+
 struct Request {
   Machine machine;
   Vectoriser vectoriser = Vectoriser::Full;
   DearArms dear_arms = DearArms::Unknown;
-  Names disabled; // among rewrite_names()
+  Allowance allowance; // of the default plan
+  Names disabled;      // among rewrite_names()
   Objective objective = Objective::Time;
   std::optional<std::string> plan; // exactly this plan, or "none"
   std::optional<size_t> variant;   // this rank, whether or not it gains

@@ -14,7 +14,13 @@ namespace looptile {
 namespace {
 
 constexpr size_t most_candidates = 320;
-constexpr size_t most_side_candidates = 4;
+constexpr size_t most_narrow_candidates = 64, most_side_candidates = 4;
+
+size_t candidates_kept(const PartialSchedule &partial) {
+  return partial.is_main            ? most_candidates
+         : partial.space->is_narrow ? most_narrow_candidates
+                                    : most_side_candidates;
+}
 
 Candidates under(const std::vector<Step> &steps, Candidates inside) {
   for (Candidate &candidate : inside) candidate.root = nested(steps, std::move(candidate.root));
@@ -69,7 +75,8 @@ Candidates inside_shared_loop(const PartialSchedule &partial) {
   std::optional<std::string> axis = shared_loop(partial);
   if (!axis) return {};
   Candidates found = search(partial.inside({Step::loop(*axis)}));
-  found.resize(std::min<size_t>(found.size(), most_candidates / 8));
+  found.resize(std::min<size_t>(found.size(), partial.space->is_narrow ? most_narrow_candidates / 8
+                                                                       : most_candidates / 8));
   for (Candidate &candidate : found)
     candidate = partial.candidate(nested({Step::loop(*axis)}, std::move(candidate.root)));
   return found;
@@ -105,7 +112,7 @@ Candidates together(const PartialSchedule &partial, bool is_strongly_connected) 
   if (is_strongly_connected && !is_free)
     append(found, unless_illegal([&] { return inside_shared_loop(partial); }));
   if (is_strongly_connected) append(found, unless_illegal([&] { return time_tiles(partial); }));
-  sort_candidates(found, partial.is_main ? most_candidates : most_side_candidates);
+  sort_candidates(found, candidates_kept(partial));
   return found;
 }
 
@@ -350,9 +357,10 @@ Candidates search(const PartialSchedule &partial) {
   std::vector<std::set<int>> components =
       components_of(partial.statements(), directions_of(partial, {}));
   if (is_outside_speculation(partial)) join_speculated(partial.nest(), components);
-  auto [found, has_thin_borders] = split_off_borders(partial);
+  Candidates rows = with_plain_row_ends(partial, components);
+  auto [found, has_thin_borders] = rows.empty() ? split_off_borders(partial) : Bordered{rows, true};
   if (!has_thin_borders) append(found, Joiner(partial).plan(components));
-  sort_candidates(found, partial.is_main ? most_candidates : most_side_candidates);
+  sort_candidates(found, candidates_kept(partial));
   return found;
 }
 

@@ -49,6 +49,7 @@ Shapes::Shapes(const Nest &lifted, const Machine &machine)
   }
   scale_ = scale_within(bytes_beyond_caches(), fixed_);
   large_ = family_.at(scale_, fixed_);
+  coarse_ = find_coarse();
 }
 
 double Shapes::bytes_in_cache() const {
@@ -80,7 +81,7 @@ Sizes Shapes::large_with(const Sizes &chosen) const {
   return family_.at(scale_, all);
 }
 
-std::vector<Shape> Shapes::coarse() const {
+std::vector<Shape> Shapes::find_coarse() const {
   int64_t in_cache = std::min(scale_, scale_within(bytes_in_cache(), fixed_));
   int64_t between = std::min(scale_, scale_within(bytes_beyond_caches() / 12, fixed_));
   std::vector<Sizes> even{large_, large_, large_}, thin;
@@ -98,8 +99,8 @@ std::vector<Shape> Shapes::coarse() const {
   return shapes;
 }
 
-std::vector<Shape> Shapes::fine() const {
-  bool is_detailed = statements_.size() <= most_statements_for_detail;
+std::vector<Shape> Shapes::fine(Detail detail) const {
+  bool is_detailed = detail == Full && statements_.size() <= most_statements_for_detail;
   // Without shapes beyond the large one, a condition might end there.
   std::vector<Sizes> even{large_, large_}, thin;
   for (int64_t times : {2, 2, 5, 16})

@@ -14,6 +14,8 @@ struct Shape {
 
 class Shapes {
 public:
+  enum Detail { Rough, Full };
+
   Shapes(const Nest &lifted, const Machine &machine);
 
   // Beyond the caches, but not absurdly so. The search looks at these.
@@ -24,10 +26,11 @@ public:
   const Names &counts() const { return counts_; }
 
   // A few, for choosing the arms; and many, for telling where each one wins.
-  std::vector<Shape> coarse() const;
-  std::vector<Shape> fine() const;
+  const std::vector<Shape> &coarse() const { return coarse_; }
+  std::vector<Shape> fine(Detail detail) const;
 
 private:
+  std::vector<Shape> find_coarse() const;
   int64_t scale_within(double bytes, const Sizes &chosen) const;
   double bytes_in_cache() const;
   double bytes_beyond_caches() const;
@@ -39,6 +42,7 @@ private:
   Sizes fixed_; // the steps of a loop that may end early, which no test can know
   int64_t scale_;
   Sizes large_;
+  std::vector<Shape> coarse_;
 };
 
 } // namespace looptile

@@ -4,6 +4,8 @@
 #include "transform/lower/tile/memory.h"
 #include "transform/lower/tile/values.h"
 
+#include "analysis/poly/shadows.h"
+
 #include <algorithm>
 
 namespace looptile {
@@ -17,8 +19,8 @@ bool stays_put(const Piece &piece, const Expr &cell) {
 }
 
 bool surely_runs(const Piece &piece, const Scope &scope) {
-  if (!scope.known.implies(piece.domain.shadow(piece.open))) return false;
-  return piece.open.empty() || (piece.domain & scope.known).projection(piece.open).has_value();
+  if (!scope.known.implies(quick_shadow(piece.domain, piece.open))) return false;
+  return piece.open.empty() || quick_projection(piece.domain & scope.known, piece.open).has_value();
 }
 
 // What the scope's pieces do with the cells that one target names.

@@ -1,5 +1,6 @@
 #include "transform/reshape/choices/alternatives.h"
 
+#include "analysis/poly/budget.h"
 #include "transform/reshape/choices/shared_loads.h"
 #include "transform/reshape/support/instances.h"
 #include "transform/reshape/support/invariants.h"

@@ -1,5 +1,6 @@
 #include "transform/reshape/choices/choices.h"
 
+#include "analysis/poly/budget.h"
 #include "transform/reshape/choices/alternatives.h"
 #include "transform/reshape/choices/shared_loads.h"
 #include "transform/reshape/reshape.h"
@@ -188,6 +189,7 @@ bool have_one_outline(const Nest &a, const Nest &b) {
 
 Nest with_choices_as_selects(Nest nest) {
   constexpr uint64_t work_allowed = 500000;
+  const Phase phase(Phase::Reshaping);
   try {
     WorkBudget budget("reshaping", work_allowed);
     Nest changed = nest;

@@ -1,5 +1,6 @@
 #include "transform/reshape/choices/shared_loads.h"
 
+#include "analysis/poly/budget.h"
 #include "transform/reshape/support/edit.h"
 
 #include <algorithm>

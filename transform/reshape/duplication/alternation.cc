@@ -29,7 +29,7 @@ Polyhedron where_box_is_wide(const Nest &nest, const BufferPair &pair) {
   };
   auto is_known_on_entry = [&](const auto &term) {
     return nest.parameters.count(term.first) &&
-           !(nest.early_exit && nest.early_exit->steps == term.first);
+           !(nest.early_exit && term.first == nest.early_exit->steps);
   };
   Polyhedron wide;
   for (const Affine &low : pair.box.constraints())

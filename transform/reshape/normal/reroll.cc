@@ -1,3 +1,4 @@
+#include "analysis/poly/budget.h"
 #include "transform/reshape/normal/rewrites.h"
 #include "transform/reshape/support/edit.h"
 #include "transform/reshape/support/instances.h"

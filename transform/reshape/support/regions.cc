@@ -17,7 +17,7 @@ Polyhedron with_conditions(const Polyhedron &cells) {
   return cells & cells.shadow(coordinates);
 }
 
-std::optional<Polyhedron> convex_union(const Polyhedron &a, const Polyhedron &b,
+std::optional<Polyhedron> joined_cells(const Polyhedron &a, const Polyhedron &b,
                                        const Polyhedron &context) {
   Polyhedron envelope;
   for (const auto &[own, other] :
@@ -72,7 +72,7 @@ CellSet coalesced(const Nest &nest, CellSet pieces) {
   CellSet kept;
   for (Polyhedron &piece : pieces) {
     for (auto known = kept.begin(); known != kept.end();) {
-      auto joined = convex_union(*known, piece, nest.context);
+      auto joined = joined_cells(*known, piece, nest.context);
       if (!joined) {
         ++known;
         continue;
