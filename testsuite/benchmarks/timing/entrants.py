@@ -18,7 +18,7 @@ LLVM = {".c": "clang-19", ".cc": "clang++-19"}
 TUNED = ["-O3", "-march=native"]
 EXACT = ["-ffp-contract=off"]
 CORES = os.sched_getaffinity(0)
-PEERS = ["graphite", "clang", "polly", "blas"]
+PEERS = ["graphite", "clang", "polly", "blas", "plain"]
 
 
 def call(command: list[str]) -> subprocess.CompletedProcess[str]:
@@ -71,6 +71,7 @@ class Race:
         gnu += ["-cpp", f"-J{modules}"] if is_fortran else []
         blas = [*gnu, *TUNED, "-DBLAS", *([] if is_fortran else ["-include", "cblas.h"])]
         clang = [llvm, *TUNED, "-ffp-contract=fast"] if llvm else None
+        has_plain = "#ifdef PLAIN" in self.source.read_text()
         polly = ["-mllvm", "-polly", "-mllvm", "-polly-vectorizer=stripmine"]
         return {
             "gcc": [*gnu, *TUNED],
@@ -78,6 +79,8 @@ class Race:
             "clang": clang,
             "polly": clang and [*clang, *polly],
             "blas": blas if "#ifdef BLAS" in self.source.read_text() else None,
+            "plain": [*gnu, *TUNED, "-DPLAIN", *self.plugin] if has_plain else None,
+            "plain-gcc": [*gnu, *TUNED, "-DPLAIN"] if has_plain else None,
             "looptile": [*gnu, *TUNED, *self.plugin],
             "exact-gcc": [*gnu, "-O2", *EXACT],
             "exact-looptile": [*gnu, *TUNED, *EXACT, *self.plugin],
@@ -86,7 +89,7 @@ class Race:
     def build(self, entrants: list[str]) -> dict[str, str]:
         """The program of each entrant that can take part."""
         programs, commands = {}, []
-        for entrant in entrants:
+        for entrant in entrants + ["plain-gcc"] * ("plain" in entrants):
             if command := self.compile_command(entrant):
                 programs[entrant] = str(self.work / entrant)
                 libraries = ["-lm", "-lopenblas"] if entrant == "blas" else ["-lm"]
@@ -110,6 +113,9 @@ def best_seconds(programs: dict[str, str], sizes: list[str], runs: int) -> dict[
                 continue
             seconds = float(re.findall(r"seconds (\S+)", call([program, *sizes]).stderr)[-1])
             best[entrant] = min(best[entrant], max(seconds, 1e-10))
+    # The PLAIN form counts with the plugin or without, whichever is faster.
+    if "plain-gcc" in best:
+        best["plain"] = min(best["plain"], best.pop("plain-gcc"))
     return best
 
 

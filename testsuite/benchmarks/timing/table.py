@@ -1,4 +1,5 @@
 """The rows of programs.txt."""
+import string
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -16,10 +17,12 @@ class Target:
     def parse(text: str) -> "Target | None":
         if text == "-":
             return None
-        return Target(float(text.removesuffix("blas")), "blas" if text.endswith("blas") else "gcc")
+        ratio = text.rstrip(string.ascii_lowercase)
+        return Target(float(ratio), text.removeprefix(ratio) or "gcc")
 
     def __str__(self) -> str:
-        return f"{self.ratio:g} of OpenBLAS" if self.rival == "blas" else f"{self.ratio:g}x"
+        suffixes = {"gcc": "x", "blas": " of OpenBLAS", "plain": " of PLAIN"}
+        return f"{self.ratio:g}{suffixes[self.rival]}"
 
 
 @dataclass

@@ -34,8 +34,8 @@ class Grid:
         if self.wrap == "%":
             return (at + n if by < 0 else at).apply("%", n)
         if by < 0:
-            return select(at.apply("<", 0), at + n, at)
-        return select(at.apply("<", n), at, at - n)
+            return select(at.apply("<", 0), at - by if self.wrap == "clamp" else at + n, at)
+        return select(at.apply("<", n), at, n - 1 if self.wrap == "clamp" else at - n)
 
     def neighbours(self) -> list[tuple[Expr, ...]]:
         axes, reach = range(len(self.counters)), range(-self.radius, self.radius + 1)
@@ -137,7 +137,7 @@ def fields(b: Builder) -> list[Statement]:
 
 def periodic(b: Builder) -> list[Statement]:
     grid = Grid(b)
-    grid.radius, grid.wrap = 1, b.pick(["", "", "%", "select"])
+    grid.radius, grid.wrap = 1, b.pick(["", "", "%", "select", "clamp"])
     a = grid.array()
     ghosts = [] if grid.wrap else grid.copy_edge(a, periodic=True)
     return grid.over_time(*ghosts, *jacobi_step(grid, a, following=b.twin(a)))

@@ -235,7 +235,8 @@ class Trial:
             self.tally.counts["calls left out for signed overflow" if overflows else "calls"] += 1
             if overflows:
                 del self.calls[label]
-        builds = [Build(self.random_flags(), [])]
+        # So many kernels in one file get lean plans or none, unless it is given room.
+        builds = [Build(self.random_flags(), [f"room={self.chance.choice([48, 96, 4096])}"])]
         for _ in range(variants):
             variant = self.chance.randrange(self.chance.choice([3, 30, 300]))
             builds.append(Build(self.random_flags(), ["stress", f"variant={variant}"]))
