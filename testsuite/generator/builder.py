@@ -151,7 +151,9 @@ class Builder:
         return as_expr(self.pick(values), self.type)
 
     def threshold(self) -> Expr:
-        return as_expr(self.pick([0, 0.3, 0.5] if self.type.is_float else [1, 2, 6]), self.type)
+        # A threshold may take the place of a term in a sum.
+        fractions = [0, 0.25 if self.is_exact else 0.3, 0.5]
+        return as_expr(self.pick(fractions if self.type.is_float else [1, 2, 6]), self.type)
 
     def data_condition(self, value: Expr) -> Expr:
         return value.apply(self.pick(COMPARISONS), self.threshold())
