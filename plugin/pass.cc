@@ -3,13 +3,26 @@
 #include "analysis/poly/budget.h"
 #include "plugin/diagnostics/quiet.h"
 #include "plugin/emit/outline.h"
+#include "plugin/lift/callees.h"
+#include "plugin/options/scope.h"
 #include "plugin/regions.h"
+#include "plugin/walks.h"
 
 namespace looptile {
 namespace {
 
 const pass_data description = {
     GIMPLE_PASS, "looptile", OPTGROUP_LOOP, TV_PLUGIN_RUN, PROP_cfg | PROP_ssa, 0, 0, 0, 0};
+
+// Such a function may itself be called in a loop.
+bool calls_known_loops(function *code) {
+  basic_block block = nullptr;
+  FOR_EACH_BB_FN(block, code) {
+    for (gimple *statement : statements_in(block))
+      if (auto *call = dyn_cast<gcall *>(statement); call && lifting::callee_of(call)) return true;
+  }
+  return false;
+}
 
 class LoopPass : public gimple_opt_pass {
 public:
@@ -19,12 +32,13 @@ public:
   // -O0 and -Og have pipelines of their own, without this pass.
   bool gate(function *code) override {
     return !seen_error() && !is_outlined(code->decl) &&
-           (number_of_loops(code) > 1 || !arguments_.choices.empty());
+           (number_of_loops(code) > 1 || !arguments_.choices.empty() || calls_known_loops(code));
   }
 
   unsigned execute(function * /*code*/) override {
     loop_optimizer_init(LOOPS_NORMAL | LOOPS_HAVE_RECORDED_EXITS);
     scev_initialize();
+    if (!is_opted_out(arguments_, cfun->decl)) lifting::remember_as_callee();
     std::vector<Replacement> replacements = find_replacements(arguments_);
     scev_finalize();
     loop_optimizer_finalize();

@@ -22,6 +22,14 @@ inline std::vector<basic_block> blocks_in_order(class loop *loop) {
   return adopt_blocks(get_loop_body_in_dom_order(loop), loop->num_nodes);
 }
 
+// Without the one for memory.
+inline std::vector<gphi *> value_phis(basic_block block) {
+  std::vector<gphi *> phis;
+  for (gphi_iterator at = gsi_start_phis(block); !gsi_end_p(at); gsi_next(&at))
+    if (!virtual_operand_p(gimple_phi_result(at.phi()))) phis.push_back(at.phi());
+  return phis;
+}
+
 // Without the PHIs.
 inline std::vector<gimple *> statements_in(basic_block block) {
   std::vector<gimple *> statements;

@@ -19,6 +19,7 @@ struct Choices {
   std::set<int> kept;         // steps whose values go to a scalar, rather than into their users
   std::set<int> undelayed;    // Carried steps that hang on too many earlier iterations
   std::set<int> recomputed;   // Stores whose cells cannot stand for their values
+  std::map<int, int> blocked; // loops that step by a block of run-time size, and their counters
   bool leaves_early = false;  // the outermost loop has an EarlyExit
 };
 
@@ -69,6 +70,9 @@ public:
   }
   // The Carried step that is the loop's counter or its negation, unless the loop counts from 0.
   std::optional<int> source_counter(int loop);
+  // Has the next attempt take the loop for one over blocks, if it counts by `size` and nothing
+  // else.
+  void try_as_blocks(int loop, const Polynomial &size);
   // Whether a Final follows from the number of iterations alone.
   bool has_closed_form(int final);
 
@@ -129,6 +133,7 @@ public:
   std::map<Expr, int> stored_by;       // values that a Store has left in memory
   std::map<Expr, std::set<int>> errno_steps;
   std::map<Names, Affine> distances; // between two pointers, from the first to the second
+  std::map<int, Affine> block_sizes; // of Choices::blocked
   bool wants_retry = false;
 
   std::map<std::string, int> inputs;

@@ -210,6 +210,8 @@ Affine Evaluator::bound_of(const Polynomial &value, const Iteration &found, int 
   // An innermost loop that steps by a variable most likely steps by 1; an outer one, by a block.
   if (step.degree() == 1 && step.terms().size() == 1 && !source_.has_inner_loops(loop))
     attempt_.entry.require_value(*step.symbols().begin(), 1);
+  else if (source_.has_inner_loops(loop))
+    attempt_.try_as_blocks(loop, -step);
   return affine(value);
 }
 

@@ -11,11 +11,20 @@ struct DraftOutput {
   Expr value;
 };
 
+// A loop whose counter really steps by `size`. Until remove_block_loops it takes every value.
+struct BlockLoop {
+  int loop; // of the Nest
+  Affine size;
+  std::vector<Polyhedron> pieces; // of its iterations
+  Type type;                      // of its counter
+};
+
 struct Draft {
   // Until resolve_arrays, the Cells of statements and outputs index Attempt::references, and the
   // only arrays are the scalars.
   Nest nest;
   std::vector<DraftOutput> outputs;
+  std::vector<BlockLoop> block_loops; // outer ones first
   size_t sure_statements = 0; // with an EarlyExit, those that the original runs at least once
 };
 
@@ -34,6 +43,12 @@ Accesses find_arrays(Attempt &attempt, Draft &draft);
 // Gives each Cell its Access. A value that was moved into a statement, past a store that may change
 // it, must be kept in a scalar instead: that is a Retry.
 void resolve_arrays(Attempt &attempt, Draft &draft, const Accesses &accesses);
+
+//   for (i0 = 0; i0 < n; i0 += size) .. for (i = i0; i < min(i0 + size, n); i++) S    =>
+//   .. for (i = 0; i < n; i++) S
+// Refuses unless nothing else depends on the blocks, and blocks of any size keep every dependence
+// of the new order. The two then compute the same.
+void remove_block_loops(Attempt &attempt, Draft &draft);
 
 // Drops masks that protect nothing, and writes selections as minima and maxima.
 void simplify_values(Nest &nest);

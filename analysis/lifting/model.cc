@@ -56,7 +56,9 @@ void drop_idle_statements(Nest &nest, const Polyhedron &known) {
                         nest.statements.end());
   if (nest.statements.empty()) throw Refusal{Cause::Empty, "it stores nothing and carries no data"};
   if (nest.statements.size() > most_statements) throw too_large("statements", most_statements);
+}
 
+void drop_unused_loops(Nest &nest) {
   std::vector<Loop> loops;
   std::map<int, int> numbers;
   for (Statement &statement : nest.statements)
@@ -128,11 +130,14 @@ Model attempt_model(Attempt &attempt) {
   name_arrays(draft.nest);
   if (draft.nest.early_exit) check_speculation(draft);
 
+  draft.nest.where = attempt.source.where;
+  draft.nest.semantics = attempt.source.semantics;
+  drop_idle_statements(draft.nest, attempt.entry.known());
+  remove_block_loops(attempt, draft);
+
   Model model{std::move(draft.nest), {}, {}};
   Nest &nest = model.nest;
-  nest.where = attempt.source.where;
-  nest.semantics = attempt.source.semantics;
-  drop_idle_statements(nest, attempt.entry.known());
+  drop_unused_loops(nest);
   find_parameters(nest, attempt.entry.known());
   simplify_values(nest);
   for (const DraftOutput &output : draft.outputs) {

@@ -2,6 +2,7 @@
 #include "analysis/lifting/evaluator.h"
 
 #include <algorithm>
+#include <utility>
 
 namespace looptile::lifting {
 namespace {
@@ -54,6 +55,11 @@ const std::optional<Induction> &Attempt::induction(int carried) {
     Polynomial stride = next.value - anywhere.form(source.value_of(carried)).value;
     if (!stride.mentions(is_data) && !stride.mentions(is_pointer)) {
       anywhere.settle();
+      if (auto blocks = choices.blocked.find(step.loop);
+          blocks != choices.blocked.end() && blocks->second == carried) {
+        Affine size = block_sizes[step.loop] = entry.linearised(std::exchange(stride, 1));
+        entry.require(size - 1, "a block is not empty");
+      }
       known->second = {stride, next.is_exact};
     }
   } catch (const Split &) { // the step differs from case to case
@@ -117,6 +123,19 @@ std::optional<int> Attempt::source_counter(int loop) {
         return number;
     }
   return std::nullopt;
+}
+
+void Attempt::try_as_blocks(int loop, const Polynomial &size) {
+  if (choices.blocked.count(loop) || period(loop) > 1 || (choices.leaves_early && loop == 0))
+    return;
+  std::vector<int> counting;
+  for (int carried : source.loops[loop].carried)
+    if (!needs_scalar(carried)) counting.push_back(carried);
+  if (counting.size() != 1 || !source.steps[counting[0]].type.is_integer() ||
+      !induction(counting[0]) || induction(counting[0])->step != size)
+    return;
+  choices.blocked[loop] = counting[0];
+  throw Retry{};
 }
 
 bool Attempt::has_closed_form(int final) {

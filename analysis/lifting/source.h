@@ -91,6 +91,10 @@ struct Source {
   bool has_one_way_out = true;
 
   Expr add(Step step);
+  // Adds all the steps of `other` inside `loop`, under `guard`, with these values for its Input
+  // steps. Returns what `result` has become.
+  Expr add_copy(const Source &other, const std::map<int, Expr> &inputs, int loop, const Expr &guard,
+                const Expr &result);
   Expr value_of(int step) const;
   // The step that a Symbol stands for.
   static int number_of(const Expr &symbol) { return static_cast<int>(symbol->bits); }

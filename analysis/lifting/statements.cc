@@ -196,6 +196,10 @@ private:
 
     open_loops_.push_back(static_cast<int>(nest_.loops.size()));
     nest_.loops.push_back({attempt_.counters[loop], source_.place_of(loop)});
+    if (auto blocks = attempt_.choices.blocked.find(loop); blocks != attempt_.choices.blocked.end())
+      draft_.block_loops.push_back({open_loops_.back(), attempt_.block_sizes.at(loop),
+                                    attempt_.pieces(loop, static_cast<int>(shape.exits.size())),
+                                    source_.steps[blocks->second].type});
     for (int phase = 0; phase < attempt_.period(loop); ++phase) {
       attempt_.phases[loop] = phase;
       for (int number : carried) attempt_.scalar_of[number] = as_of_now(homes_.at(number), number);

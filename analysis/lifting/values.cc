@@ -330,6 +330,10 @@ void Evaluator::recall(int carried, const std::function<void(Evaluator &, const 
 }
 
 void Evaluator::after(int loop, const std::function<void(Evaluator &)> &work) {
+  for (const auto &blocks : attempt_.choices.blocked)
+    if (source_.is_inside(loop, blocks.first))
+      throw Refusal{Cause::Bound, "a counter is used after a loop over blocks of run-time size",
+                    "make the size of a block a constant", source_.place_of(loop)};
   Evaluator end(attempt_, piece_, positions_, mode_);
   end.recalling_ = recalling_;
   end.positions_[loop] = last_position(loop);

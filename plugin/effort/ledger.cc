@@ -2,6 +2,7 @@
 
 #include "plugin/effort/ledger.h"
 
+#include "plugin/lift/callees.h"
 #include "plugin/lift/lift.h"
 #include "plugin/options/scope.h"
 #include "plugin/walks.h"
@@ -33,9 +34,22 @@ struct Census {
   }
 };
 
-Census census_of(function *code) {
+double weight_at(size_t depth) {
   constexpr double trips = 6;
-  constexpr unsigned deepest = 3; // further loops are mostly short
+  constexpr size_t deepest = 3; // further loops are mostly short
+  return std::pow(trips, std::min(depth, deepest));
+}
+
+// Of a function that is called in so many loops.
+double weight_of(const lifting::Source &source, size_t depth) {
+  constexpr double statements_in_step = 3;
+  double weight = 0;
+  for (const lifting::Step &step : source.steps)
+    weight += statements_in_step * weight_at(depth + source.loops_around(step.loop).size());
+  return weight;
+}
+
+Census census_of(function *code) {
   Census census;
   std::set<int> hopeless;
   basic_block block = nullptr;
@@ -47,7 +61,11 @@ Census census_of(function *code) {
     class loop *loop = block->loop_father;
     if (!loop || loop_depth(loop) == 0) continue;
     census.loops[loop->num].statements += count;
-    census.loops[loop->num].weight += count * std::pow(trips, std::min(loop_depth(loop), deepest));
+    census.loops[loop->num].weight += count * weight_at(loop_depth(loop));
+    for (gimple *statement : all)
+      if (auto *call = dyn_cast<gcall *>(statement); call && code == cfun)
+        if (const lifting::Callee *callee = lifting::callee_of(call))
+          census.loops[loop->num].weight += weight_of(callee->source, loop_depth(loop));
     if (!might_be_modelled(block)) hopeless.insert(loop->num);
   }
   for (int loop : hopeless) census.loops.erase(loop);

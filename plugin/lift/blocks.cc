@@ -9,13 +9,6 @@ namespace {
 
 constexpr unsigned most_blocks = 600;
 
-std::vector<gphi *> value_phis(basic_block block) {
-  std::vector<gphi *> phis;
-  for (gphi_iterator at = gsi_start_phis(block); !gsi_end_p(at); gsi_next(&at))
-    if (!virtual_operand_p(gimple_phi_result(at.phi()))) phis.push_back(at.phi());
-  return phis;
-}
-
 // Within one iteration of their loop.
 bool always_reaches(basic_block from, basic_block to) {
   std::set<basic_block> seen{from, to};
@@ -58,8 +51,11 @@ Reading read_loops(const std::vector<class loop *> &run, Manner manner) {
 Reader::Reader(const std::vector<class loop *> &run, Manner manner, Lessons &lessons)
     : source_(reading_.source), region_(reading_.region), manner_(manner), lessons_(lessons) {
   region_.loops = run;
-  region_.entry = loop_preheader_edge(run.front());
-  source_.where = where_ = expanded(location_of(run.front()));
+  const bool is_whole = manner.is_whole_function;
+  region_.entry =
+      is_whole ? single_succ_edge(ENTRY_BLOCK_PTR_FOR_FN(cfun)) : loop_preheader_edge(run.front());
+  source_.where = where_ =
+      expanded(is_whole ? DECL_SOURCE_LOCATION(cfun->decl) : location_of(run.front()));
   source_.signed_wraps = flag_wrapv;
   source_.semantics.contract = flag_fp_contract_mode == FP_CONTRACT_FAST;
   source_.semantics.reassociate = flag_associative_math;
@@ -89,10 +85,24 @@ bool Reader::meets_fine_point() {
 
 Reading Reader::read() {
   for (class loop *loop : region_.loops) survey(loop);
+  if (manner_.is_whole_function) fixed_targets_.clear();
   find_temporaries();
-  Level top{loop_outer(region_.loops.front())};
+  Level top{region_.entry->src->loop_father};
   arrive(top, region_.entry, Paths::from_start());
   walk(top);
+  manner_.is_whole_function ? finish_function(top) : finish_run(top);
+  check_temporaries();
+  for (gcall *call : pure_calls_)
+    if (!reads_only_other_memory(call) || !reading_.sets_edom.empty() ||
+        !reading_.sets_erange.empty())
+      refuse(Cause::Call,
+             "the loop calls " + source_name(gimple_call_fndecl(call)) +
+                 ", which may read what the loop writes",
+             "let it be inlined, or declare it __attribute__((const))");
+  return std::move(reading_);
+}
+
+void Reader::finish_run(const Level &top) {
   if (top.departures.empty()) refuse(Cause::ControlFlow, "the loops do not follow one another");
   std::vector<edge> exits;
   for (const Departure &departure : top.departures) exits.push_back(departure.way);
@@ -106,14 +116,6 @@ Reading Reader::read() {
     where_ = source_.where;
     refuse(Cause::DataExit, "the loop has more than one exit", "end it by one test of a counter");
   }
-  check_temporaries();
-  for (gcall *call : pure_calls_)
-    if (!reads_only_other_memory(call) || !sets_edom_.empty() || !sets_erange_.empty())
-      refuse(Cause::Call,
-             "the loop calls " + source_name(gimple_call_fndecl(call)) +
-                 ", which may read what the loop writes",
-             "let it be inlined, or declare it __attribute__((const))");
-  return std::move(reading_);
 }
 
 // Finds what must be known before the walk.
@@ -172,6 +174,10 @@ void Reader::arrive(Level &level, edge way, const Paths &paths) {
   if ((way->flags & EDGE_COMPLEX) != 0)
     refuse(Cause::Exception, "a statement in the loop may throw or jump out",
            "declare what it calls noexcept");
+  if (manner_.is_whole_function && block == EXIT_BLOCK_PTR_FOR_FN(cfun)) {
+    level.arrivals[way] = paths;
+    return;
+  }
   if (!starts_loop && !is_latch &&
       (home != level.loop || block == home->header || block == EXIT_BLOCK_PTR_FOR_FN(cfun)))
     refuse(Cause::ControlFlow, "a jump leaves more than one loop", "leave one loop at a time");
@@ -206,8 +212,12 @@ void Reader::read_block(Level &level, basic_block block, const Paths &paths) {
     if (LOCATION_LOCUS(gimple_location(statement)) > BUILTINS_LOCATION)
       where_ = expanded(gimple_location(statement));
     level.works_after_exit |= !level.departures.empty();
-    if (auto *branch = dyn_cast<gcond *>(statement)) return read_branch(level, branch, paths);
-    read_statement(statement);
+    if (auto *branch = dyn_cast<gcond *>(statement))
+      return block == level.last ? void() : read_branch(level, branch, paths);
+    if (auto *ending = dyn_cast<greturn *>(statement); ending && manner_.is_whole_function)
+      read_return(ending, paths);
+    else
+      read_statement(statement);
   }
   for (edge way : block->succs) arrive(level, way, paths);
 }
@@ -271,6 +281,8 @@ void Reader::add_exit(const Expr &stays) {
 }
 
 void Reader::read_loop(Level &outer, class loop *loop, const Paths &paths) {
+  if (std::optional<Odometer> odometer = odometer_of(loop))
+    return read_odometer(outer, loop, *odometer, paths);
   std::vector<gphi *> phis = value_phis(loop->header);
   std::vector<Parts> firsts;
   for (gphi *phi : phis)
@@ -337,7 +349,7 @@ void Reader::leave_loop(Level &outer, const Level &level, const Paths &paths, in
 
   merge_temporaries(level, ways, index);
 
-  if (level.loop != region_.loops.back()) {
+  if (manner_.is_whole_function || level.loop != region_.loops.back()) {
     for (size_t exit = 0; exit < ways.size(); ++exit)
       arrive(outer, level.departures[exit].way, ways[exit]);
   } else if (is_true(guard_)) {

@@ -33,6 +33,13 @@ bool only_sets_errno(gcall *call) {
   return effects.known_p() && !effects.global_memory_written_p();
 }
 
+// One of the user's, and not of a library.
+bool is_in_another_file(tree function) {
+  cgraph_node *node = cgraph_node::get(function);
+  return node && !node->definition && !in_lto_p && !DECL_IN_SYSTEM_HEADER(function) &&
+         !DECL_ARTIFICIAL(function) && !fndecl_built_in_p(function);
+}
+
 // The pointee, as the source had it before it became void.
 tree pointee_of(tree pointer) {
   for (int reach = 0; reach < 4; ++reach) {
@@ -62,6 +69,10 @@ void Reader::read_call(gcall *call) {
   if (gimple_call_builtin_p(call, BUILT_IN_NORMAL) && (!result || TREE_CODE(result) == SSA_NAME) &&
       read_builtin(call))
     return;
+  // One without loops that GCC knows to have no effect has always been a call in the nest.
+  const Callee *callee = callee_of(call);
+  if (callee && (!callee->source.loops.empty() || gimple_vdef(call) || !takes_only_numbers(call)))
+    return read_callee(call, *callee);
   read_function(call);
 }
 
@@ -158,6 +169,9 @@ void Reader::read_function(gcall *call) {
   bool has_no_effect =
       (flags & (ECF_CONST | ECF_PURE)) != 0 && (flags & ECF_LOOPING_CONST_OR_PURE) == 0;
   std::string name = callee_name(call);
+  if (callee && !(is_maths || has_no_effect) && is_in_another_file(callee))
+    refuse(Cause::Call, "the loop calls " + name + ", which is in another file",
+           "if that holds only loops and arithmetic, build with -flto");
   if (!callee || !(is_maths || has_no_effect))
     refuse(
         Cause::Call, "the loop calls " + name,
@@ -192,7 +206,7 @@ void Reader::read_function(gcall *call) {
 }
 
 bool Reader::reads_only_other_memory(gcall *call) const {
-  return std::none_of(writers_.begin(), writers_.end(), [&](gimple *writer) {
+  return !has_callees_ && std::none_of(writers_.begin(), writers_.end(), [&](gimple *writer) {
     ao_ref written;
     tree target = is_gimple_call(writer) ? gimple_call_arg(writer, 0) : gimple_assign_lhs(writer);
     ao_ref_init_from_ptr_and_size(&written, base_pointer(target), NULL_TREE);
@@ -208,12 +222,17 @@ void Reader::note_errno(gcall *call) {
                                    "hypot", "erfc", "atan2", "ldexp", "scalbn", "fdim"};
   std::string name = callee_name(call), stem = name;
   if (gimple_call_return_type(call) == float_type_node && stem.back() == 'f') stem.pop_back();
-  if (!range_only.count(stem)) sets_edom_ = name;
-  if (!domain_only.count(stem)) sets_erange_ = name;
-  if (sets_edom_.empty() || sets_erange_.empty()) return;
+  note_errno(range_only.count(stem) ? "" : name, domain_only.count(stem) ? "" : name);
+}
+
+void Reader::note_errno(const std::string &sets_edom, const std::string &sets_erange) {
+  std::string &edom = reading_.sets_edom, &erange = reading_.sets_erange;
+  if (!sets_edom.empty()) edom = sets_edom;
+  if (!sets_erange.empty()) erange = sets_erange;
+  if (edom.empty() || erange.empty()) return;
   refuse(Cause::Errno,
-         "errno would show the order of the calls to " + sets_edom_ +
-             (sets_edom_ == sets_erange_ ? "" : " and " + sets_erange_),
+         "errno would show the order of the calls to " + edom +
+             (edom == erange ? "" : " and " + erange),
          "compile with -fno-math-errno");
 }
 

@@ -98,7 +98,8 @@ LiftedNest lift_in(lifting::Manner manner, const std::vector<class loop *> &run,
 
 bool might_be_modelled(basic_block block) {
   for (gimple *statement : statements_in(block))
-    if (auto *call = dyn_cast<gcall *>(statement); call && gimple_vdef(call))
+    if (auto *call = dyn_cast<gcall *>(statement);
+        call && gimple_vdef(call) && !lifting::callee_of(call))
       if (!gimple_call_builtin_p(call, BUILT_IN_NORMAL) || !gimple_call_fnspec(call).known_p())
         return false;
   return true;

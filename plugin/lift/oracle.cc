@@ -86,6 +86,7 @@ bool GccOracle::holds_throughout(unsigned restrict_clique) const {
 
 // Types say nothing here: a store may give memory a new type after the nest has read it.
 bool GccOracle::are_apart(int access, int other) const {
+  if (!knows(access, other)) return false;
   tree a = origins_.trees.at(access), b = origins_.trees.at(other);
   auto [clique, base] = restrict_tag(a);
   auto [other_clique, other_base] = restrict_tag(b);
@@ -120,15 +121,18 @@ tree GccOracle::in_any_iteration(tree reference) const {
 
 // Each iteration's store misses that iteration's read, and all the reads are from one place.
 bool GccOracle::leaves_alone(int store, int read) const {
-  return are_apart(store, read) || cannot_alias(origins_.trees.at(store), origins_.trees.at(read));
+  return knows(store, read) && (are_apart(store, read) ||
+                                cannot_alias(origins_.trees.at(store), origins_.trees.at(read)));
 }
 
 bool GccOracle::never_changes(int store, int read) const {
-  return are_apart(store, read) ||
-         cannot_alias(in_any_iteration(origins_.trees.at(store)), origins_.trees.at(read));
+  return knows(store, read) &&
+         (are_apart(store, read) ||
+          cannot_alias(in_any_iteration(origins_.trees.at(store)), origins_.trees.at(read)));
 }
 
 bool GccOracle::is_dead_after(int input) const {
+  if (!knows(input, input)) return false;
   tree pointer = origins_.trees.at(input);
   if (!region_.exit || !is_fresh_memory(pointer)) return false;
   ao_ref object;
@@ -164,6 +168,7 @@ bool GccOracle::may_write(tree object) const {
 }
 
 std::vector<uint8_t> GccOracle::constant_bytes(int input) const {
+  if (!knows(input, input)) return {};
   tree pointer = origins_.trees.at(input);
   if (TREE_CODE(pointer) != ADDR_EXPR || !VAR_P(TREE_OPERAND(pointer, 0)) || BYTES_BIG_ENDIAN)
     return {};

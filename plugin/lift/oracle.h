@@ -25,6 +25,10 @@ public:
   std::vector<uint8_t> constant_bytes(int input) const override;
 
 private:
+  // The steps of a function that the loops call have no GIMPLE.
+  bool knows(int step, int other) const {
+    return origins_.trees.count(step) && origins_.trees.count(other);
+  }
   bool holds_throughout(unsigned restrict_clique) const;
   bool cannot_alias(tree written, tree loaded) const;
   tree in_any_iteration(tree reference) const;

@@ -3,6 +3,8 @@
 #pragma once
 
 #include "analysis/lifting/paths.h"
+#include "plugin/lift/callees.h"
+#include "plugin/lift/odometer.h"
 #include "plugin/lift/oracle.h"
 #include "plugin/lift/trees.h"
 
@@ -15,6 +17,7 @@ struct Reading {
   bool could_promote = false;
   bool skips_stores = false; // to variables that only the loops themselves read
   bool has_fine_points = false;
+  std::string sets_edom, sets_erange; // a function that it calls, for each value of errno
 };
 
 struct Manner {
@@ -22,6 +25,9 @@ struct Manner {
   bool promotes = false;
   // The reading only serves to name the nest; see identity_of().
   bool skips_fine_points = false;
+  // From the function's entry to its return, whose value is the one result. The run has all of its
+  // outermost loops.
+  bool is_whole_function = false;
 };
 
 // Throws a Refusal.
@@ -77,6 +83,7 @@ private:
     std::vector<basic_block> ready = {};
     std::vector<Departure> departures = {};
     bool works_after_exit = false;
+    basic_block last = nullptr; // the walk ends before this block's branch
   };
   struct Place {
     Expr address;
@@ -105,6 +112,7 @@ private:
   Expr add_carried(const std::string &name, const Expr &first, tree origin);
   void add_exit(const Expr &stays);
   void read_statement(gimple *statement);
+  void finish_run(const Level &top);
   void find_results();
 
   // operands.cc
@@ -172,6 +180,16 @@ private:
   bool is_allocation(const Expr &pointer) const;
   bool reads_only_other_memory(gcall *call) const;
   void note_errno(gcall *call);
+  void note_errno(const std::string &sets_edom, const std::string &sets_erange);
+
+  // callees.cc
+  void read_callee(gcall *call, const Callee &callee);
+  void read_return(greturn *statement, const Paths &paths);
+  void finish_function(const Level &top);
+
+  // odometer.cc
+  void read_odometer(Level &outer, class loop *loop, const Odometer &odometer, const Paths &paths);
+  std::vector<Expr> ends_of_digits(const Odometer &odometer, class loop *loop);
 
   Reading reading_;
   Source &source_;
@@ -196,8 +214,9 @@ private:
   std::vector<gimple *> writers_;
   std::vector<gcall *> pure_calls_;
   std::optional<Type> stored_type_; // the first that the loops store, for memset and memcpy
-  std::string sets_edom_, sets_erange_;
-  int outer_reach_ = 0; // how many definitions before the loops are being followed
+  std::vector<std::pair<Paths, Expr>> returned_;
+  bool has_callees_ = false; // whose stores are not among `writers_`
+  int outer_reach_ = 0;      // how many definitions before the loops are being followed
 };
 
 } // namespace looptile::lifting

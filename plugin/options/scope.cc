@@ -66,6 +66,10 @@ std::string function_name(tree function) {
   return name.substr(0, name.find_first_of(".<", 1));
 }
 
+bool is_opted_out(const Arguments &arguments, tree function) {
+  return lookup_attribute(opt_out, DECL_ATTRIBUTES(function)) || is_named(arguments.skip, function);
+}
+
 bool is_excluded(const Arguments &arguments, tree function, tree scope) {
   std::vector<tree> functions{function};
   for (; keeps_inline_scopes && scope && TREE_CODE(scope) == BLOCK;
@@ -76,8 +80,7 @@ bool is_excluded(const Arguments &arguments, tree function, tree scope) {
 
   bool is_wanted = arguments.only.empty();
   for (tree owner : functions) {
-    if (lookup_attribute(opt_out, DECL_ATTRIBUTES(owner)) || is_named(arguments.skip, owner))
-      return true;
+    if (is_opted_out(arguments, owner)) return true;
     is_wanted |= is_named(arguments.only, owner);
   }
   return !is_wanted;

@@ -12,6 +12,9 @@ void register_opt_out_attribute();
 // As in the source, without scopes, parameters or the suffix of a clone.
 std::string function_name(tree function);
 
+// Whether skip= or the attribute rules it out, wherever it is called from.
+bool is_opted_out(const Arguments &arguments, tree function);
+
 // Whether only=, skip= or the attribute rules out the code of `function` in the lexical `scope`.
 // Inlined code also answers to the names of the functions it came from.
 bool is_excluded(const Arguments &arguments, tree function, tree scope = NULL_TREE);

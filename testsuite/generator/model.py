@@ -197,6 +197,9 @@ class Loop:
     step: int = 1
     downward: bool = False
     is_endless: bool = False  # it has no test, and a Break leaves it before `high`
+    block: Expr | None = None  # a step that is known only at run time
+    collapsed: int = 0  # how many loops its OpenMP directive joins
+    helper: list[Expr] | None = None  # it is a function, with these and the kernel's parameters
 
 
 @dataclass

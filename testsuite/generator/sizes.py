@@ -38,7 +38,8 @@ def work(body: list[Statement], values: Values) -> int:
         if isinstance(s, Loop):
             low, high = evaluate(s.low, values), evaluate(s.high, values)
             middle = values | {s.counter.name: (low + high) // 2}
-            total += max(high - low, 1) * work(s.body, middle)
+            step = evaluate(s.block, values) if s.block else 1
+            total += max((high - low) // step, 1) * work(s.body, middle)
         else:
             total += work(s.body + s.otherwise, values) if isinstance(s, If) else 1
     return total

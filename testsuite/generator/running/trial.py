@@ -200,6 +200,10 @@ class Trial:
         flags = [chance.choice(["-O2", "-O3"]), *chance.choice(targets)]
         if self.arithmetic != "strict":
             flags += chance.choice(ARITHMETIC_FLAGS[self.arithmetic]) + NO_VECTORISERS
+        around = {kind for kernel in self.kernels for kind in kernel.surroundings}
+        flags += ["-fopenmp"] * ("collapsed" in around)
+        if "helpers" in around and chance.random() < 0.7:
+            flags += ["-fno-inline-functions", "-fno-inline-small-functions"]
         if chance.random() < 0.3:
             flags.append(chance.choice(EXTRA_FLAGS))
         if chance.random() < 0.06 and self.toolchain.has_sanitizers:

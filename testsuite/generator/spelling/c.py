@@ -1,9 +1,10 @@
 """Kernels in C."""
 import random
+from dataclasses import replace
 
 from ..model import (COMPARISONS, F32, INDEX, MOST_OWNED_CELLS, VISITED_TYPES, Allocate, Array,
                      Assign, Break, Copy, Expr, Fence, Free, If, Keep, Kernel, Loop, Move, Needs,
-                     Rotate, Statement, Type, Visit)
+                     Rotate, Statement, Type, Visit, as_expr)
 from .text import counters_of, indented
 
 TYPES = {"f32": "float", "f64": "double", "i8": "signed char", "i16": "short", "i32": "int",
@@ -12,6 +13,7 @@ TYPES = {"f32": "float", "f64": "double", "i8": "signed char", "i16": "short", "
 # Parentheses are left out only where these say that they can be.
 PRECEDENCE = {"*": 3, "/": 3, "%": 3, "+": 2, "-": 2}
 TIGHTEST = 4
+ONE = as_expr(1)
 
 
 class CSpelling:
@@ -34,6 +36,8 @@ class CSpelling:
         self.prefix = f"kernel_{kernel.seed}_"
         self.names: dict[str, str] = {}  # where a variable is not spelled as its name
         self.cursors: dict[Expr, str] = {}  # references that a pointer follows
+        self.parameters: dict[str, str] = {}  # of the kernel's functions: declarations by name
+        self.helpers: list[str] = []
 
     def type(self, type: Type) -> str:
         return self.style.size_type if type == INDEX else str(type)
@@ -149,7 +153,27 @@ class CSpelling:
                 return [f"memcpy({self.name(to.name)}, {self.name(source.name)}, "
                         f"{self.bytes(to)});"]
         assert isinstance(s, Loop)
-        return self.loop(s)
+        if s.helper is not None:
+            return self.call_helper(s, s.helper)
+        return self.directed(s) if s.collapsed or s.block else self.loop(s)
+
+    def call_helper(self, loop: Loop, extra: list[Expr]) -> list[str]:
+        body = self.block([replace(loop, helper=None)])
+        name = f"{self.prefix}0_helper{len(self.helpers)}"
+        parameters = self.parameters | {v.name: f"{self.type(v.type)} {v.name}" for v in extra}
+        self.helpers += [f"void {name}({', '.join(parameters.values())}) {{", *body, "}"]
+        return [f"{name}({', '.join(parameters)});"]
+
+    def directed(self, loop: Loop) -> list[str]:
+        """A loop over blocks, or collapsed loops. They have one form."""
+        lines = [f"#pragma omp for collapse({loop.collapsed})"] if loop.collapsed else []
+        body: list[Statement] = [loop]
+        for _ in range(loop.collapsed or 1):
+            assert isinstance(level := body[0], Loop)
+            i, body = level.counter.name, level.body
+            lines.append(f"for ({self.style.counter_type} {i} = {self.expr(level.low)}; {i} < "
+                         f"{self.expr(level.high, 2)}; {i} += {self.expr(level.block or ONE)})")
+        return [*lines, "{", *self.block(body), "}"]
 
     def bytes(self, array: Array) -> str:
         return f"sizeof({array.type}) * {self.expr(array.cells, TIGHTEST)}"
@@ -297,11 +321,14 @@ class CSpelling:
             owner = "data->" if home == "structure" else f"{shared}."
             self.names |= {name: owner + name for name in names}
             parameters, arguments = [f"{record} *data"], [f"&{shared}"]
+        self.parameters = dict(zip(names if home == "arguments" else ["data"], parameters))
         self.name_sizes()
         for number, phase in enumerate(kernel.phases):
             function = f"{self.prefix}{number}"
-            lines += [f"__attribute__((noipa)) void {function}({', '.join(parameters)}) {{",
-                      *self.function_body(phase), "}"]
+            body = self.function_body(phase)
+            lines += [*self.helpers,
+                      f"__attribute__((noipa)) void {function}({', '.join(parameters)}) {{", *body,
+                      "}"]
             before.append(f"{function}({', '.join(arguments)});")
         return [*lines, f"{self.LINKAGE}void entry_{kernel.seed}(const long *integers, "
                 "const double *reals, void **operands) {", *indented(before + after), "}"]

@@ -2,7 +2,7 @@
 from collections.abc import Callable, Sequence
 
 from ..builder import Builder
-from . import barriers, descriptors, ownership, results
+from . import authors, barriers, descriptors, ownership, results
 from .scene import Scene
 
 # With their probabilities, in the order in which they apply.
@@ -14,6 +14,9 @@ KINDS: dict[str, tuple[Callable[[Scene], bool], float]] = {
     "counters": (results.use_counters, 0.08),
     "rounds": (ownership.allocate_in_rounds, 0.12),
     "owned": (ownership.own_arrays, 0.12),
+    "blocks": (authors.add_blocks, 0.08),
+    "collapsed": (authors.collapse, 0.08),
+    "helpers": (authors.move_to_helpers, 0.12),
 }
 
 

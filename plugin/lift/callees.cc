@@ -1,0 +1,152 @@
+#include "analysis/poly/budget.h"
+
+#include "plugin/lift/callees.h"
+
+#include "plugin/lift/lift.h"
+#include "plugin/lift/reader.h"
+
+namespace looptile::lifting {
+namespace {
+
+constexpr int most_blocks = 200;
+
+// By the number of the declaration.
+std::map<unsigned, Callee> &known_callees() {
+  static auto &callees = *new std::map<unsigned, Callee>;
+  return callees;
+}
+
+bool could_be_inlined() {
+  tree decl = cfun->decl;
+  cgraph_node *node = cgraph_node::get(decl);
+  return node && node->get_availability() >= AVAIL_AVAILABLE && !flag_no_inline &&
+         !flag_live_patching && !DECL_UNINLINABLE(decl) &&
+         !lookup_attribute("noipa", DECL_ATTRIBUTES(decl)) && !cfun->stdarg &&
+         !cfun->static_chain_decl && !cfun->calls_setjmp && !cfun->has_nonlocal_label;
+}
+
+bool might_be_read() {
+  if (n_basic_blocks_for_fn(cfun) > most_blocks) return false;
+  basic_block block = nullptr;
+  FOR_EACH_BB_FN(block, cfun) {
+    if (loop_depth(block->loop_father) > 0 && !might_be_modelled(block)) return false;
+  }
+  return true;
+}
+
+// False where a caller could not supply the input.
+bool note_input(Callee &callee, int step, tree value) {
+  if (TREE_CODE(value) == ADDR_EXPR) {
+    tree object = TREE_OPERAND(value, 0);
+    callee.globals[step] = object;
+    return VAR_P(object) && is_global_var(object) && !DECL_THREAD_LOCAL_P(object) &&
+           varpool_node::get(object);
+  }
+  if (TREE_CODE(value) != SSA_NAME || !SSA_NAME_IS_DEFAULT_DEF(value)) return false;
+  unsigned place = 0;
+  for (tree parameter = DECL_ARGUMENTS(cfun->decl); parameter;
+       parameter = DECL_CHAIN(parameter), place++)
+    if (parameter == SSA_NAME_VAR(value)) return callee.parameters.emplace(step, place).second;
+  return false;
+}
+
+std::optional<Callee> read_callee() {
+  Manner manner;
+  manner.is_whole_function = true;
+  std::vector<class loop *> loops;
+  for (class loop *loop = current_loops->tree_root->inner; loop; loop = loop->next)
+    loops.push_back(loop);
+  Reading reading = read_loops(loops, manner);
+  Source &source = reading.source;
+  Callee callee{{},
+                source.results.empty() ? Expr() : source.results.front(),
+                {},
+                {},
+                reading.region.callees,
+                reading.sets_edom,
+                reading.sets_erange};
+  for (int step : source.needed_steps(source.results))
+    if (source.steps[step].kind == Step::Input && !source.steps[step].allocated_in &&
+        !note_input(callee, step, reading.origins.trees.at(step)))
+      return std::nullopt;
+  for (const auto &function : callee.functions)
+    if (!fndecl_built_in_p(function.second, BUILT_IN_NORMAL)) return std::nullopt;
+  callee.source = std::move(source);
+  return callee;
+}
+
+} // namespace
+
+void remember_as_callee() {
+  if (!could_be_inlined() || !might_be_read()) return;
+  const Phase phase(Phase::Lifting);
+  try {
+    if (std::optional<Callee> callee = read_callee())
+      known_callees()[DECL_UID(cfun->decl)] = std::move(*callee);
+  } catch (const Refusal &) {
+    return;
+  }
+}
+
+const Callee *callee_of(gcall *call) {
+  tree decl = gimple_call_fndecl(call);
+  cgraph_node *node = decl && !known_callees().empty() ? cgraph_node::get(decl) : nullptr;
+  availability available = AVAIL_UNSET;
+  if (node) node = node->ultimate_alias_target(&available);
+  if (!node || available < AVAIL_AVAILABLE) return nullptr;
+  auto known = known_callees().find(DECL_UID(node->decl));
+  auto options_of = [](tree function) {
+    tree target = DECL_FUNCTION_SPECIFIC_TARGET(function),
+         flags = DECL_FUNCTION_SPECIFIC_OPTIMIZATION(function);
+    return std::pair(target ? target : target_option_default_node,
+                     flags ? flags : optimization_default_node);
+  };
+  return known != known_callees().end() && options_of(node->decl) == options_of(cfun->decl)
+             ? &known->second
+             : nullptr;
+}
+
+// The Reader's part.
+void Reader::read_callee(gcall *call, const Callee &callee) {
+  const std::string name = source_name(gimple_call_fndecl(call));
+  std::map<int, Expr> inputs;
+  for (const auto &[step, place] : callee.parameters) {
+    if (place >= gimple_call_num_args(call) ||
+        !scalar_type(TREE_TYPE(gimple_call_arg(call, place))) ||
+        (inputs[step] = value_of(gimple_call_arg(call, place)))->type !=
+            callee.source.steps[step].type)
+      refuse(Cause::Call, "the loop calls " + name + " with other arguments than it takes");
+  }
+  for (const auto &[step, object] : callee.globals) inputs[step] = address_of_object(object);
+  for (const auto &[word, function] : callee.functions)
+    if (region_.callees.emplace(word, function).first->second != function)
+      refuse(Cause::Call, "the loop calls two functions named " + word);
+  note_errno(callee.sets_edom, callee.sets_erange);
+  has_callees_ = true;
+
+  Expr value = source_.add_copy(callee.source, inputs, loop_, guard_, callee.result);
+  tree result = gimple_call_lhs(call);
+  if (!result) return;
+  if (TREE_CODE(result) != SSA_NAME || !value || value->type != type_of(TREE_TYPE(result)))
+    refuse(Cause::Call, "the result of " + name + " is no plain number");
+  define(result, {value});
+}
+
+void Reader::read_return(greturn *statement, const Paths &paths) {
+  tree value = gimple_return_retval(statement);
+  if (!value) return;
+  if (!is_gimple_val(value) || parts_of(value).imaginary || parts_of(value).stored)
+    refuse(Cause::Type, "the function returns no plain number");
+  returned_.emplace_back(paths, value_of(value));
+}
+
+void Reader::finish_function(const Level &top) {
+  for (edge way : EXIT_BLOCK_PTR_FOR_FN(cfun)->preds)
+    if (!top.arrivals.count(way)) refuse(Cause::ControlFlow, "jumps form a cycle in the function");
+  if (top.arrivals.empty() || EDGE_COUNT(EXIT_BLOCK_PTR_FOR_FN(cfun)->preds) == 0 ||
+      !pure_calls_.empty())
+    refuse(Cause::Call, "the function does not return, or calls one that reads memory");
+  if (!returned_.empty()) source_.results.push_back(Paths::merged(returned_));
+}
+
+} // namespace looptile::lifting
