@@ -6,11 +6,13 @@
 
 void add_scaled(int n, double factor, const double *x, double *y) {
   if (n <= 0) return;
-  int lead = n % 2;
+  int lead = n % 4;
   for (int j = 0; j < lead; j++) y[j] += factor * x[j];
-  for (int j = lead; j < n; j += 2) {
+  for (int j = lead; j < n; j += 4) {
     y[j] += factor * x[j];
     y[j + 1] += factor * x[j + 1];
+    y[j + 2] += factor * x[j + 2];
+    y[j + 3] += factor * x[j + 3];
   }
 }
 
