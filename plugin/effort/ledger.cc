@@ -13,7 +13,7 @@ namespace {
 // A file's code may grow to six times its own and 32 KiB, less the calls to the new code.
 constexpr double most_growth = 5, bytes_for_any_file = 31 << 10;
 // What takes about two seconds to plan and compile, and three; or a share of a larger file.
-constexpr double comfortable_bytes = 48 << 10, bearable_bytes = 60 << 10;
+constexpr double comfortable_bytes = 48 << 10, bearable_bytes = 88 << 10;
 constexpr double comfortable_growth = 0.6, bearable_growth = 0.9;
 // GCC's time for a byte, in units of the plugin's own work.
 constexpr double work_per_byte = 25.0 * units_per_millisecond / 1024;
