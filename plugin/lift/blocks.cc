@@ -274,6 +274,12 @@ Expr Reader::add_carried(const std::string &name, const Expr &first, tree origin
   return carried;
 }
 
+void Reader::set_next(const Expr &carried, const Expr &next, std::optional<int> known_at) {
+  Step &step = source_.steps[Source::number_of(carried)];
+  step.next = next;
+  step.next_known = known_at.value_or(static_cast<int>(source_.steps.size()));
+}
+
 void Reader::add_exit(const Expr &stays) {
   Expr guard = std::exchange(guard_, truth(true));
   source_.loops[loop_].exits.push_back(Source::number_of(add({Step::Exit, bool_type, "", stays})));
@@ -309,11 +315,6 @@ void Reader::read_loop(Level &outer, class loop *loop, const Paths &paths) {
     refuse(Cause::ControlFlow, "jumps form a cycle inside the loop");
   if (level.departures.empty()) refuse(Cause::Bound, "the loop never ends");
 
-  auto set_next = [&](const Expr &carried, const Expr &next, int known_at) {
-    Step &step = source_.steps[Source::number_of(carried)];
-    step.next = next;
-    step.next_known = known_at;
-  };
   for (gphi *phi : phis) {
     tree argument = PHI_ARG_DEF_FROM_EDGE(phi, loop_latch_edge(loop));
     Parts next = parts_of(argument), carried = definitions_.at(gimple_phi_result(phi)).value;
@@ -328,8 +329,7 @@ void Reader::read_loop(Level &outer, class loop *loop, const Paths &paths) {
     if (next.imaginary) set_next(carried.imaginary, next.imaginary, known_at);
   }
   for (const auto &[place, carried] : carried_temporaries)
-    set_next(carried, temporaries_[place].value ? temporaries_[place].value : carried,
-             static_cast<int>(source_.steps.size()));
+    set_next(carried, temporaries_[place].value ? temporaries_[place].value : carried);
   source_.loops[index].tests_last = !level.works_after_exit;
   close_loop(index);
   temporaries_ = before;

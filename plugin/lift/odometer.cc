@@ -281,10 +281,6 @@ void Reader::read_odometer(Level &outer, class loop *loop, const Odometer &odome
     refuse(Cause::ControlFlow, "jumps form a cycle inside the loop");
   blocks_.insert(odometer.turning.begin(), odometer.turning.end());
 
-  auto set_next = [&](const Expr &carried, const Expr &next) {
-    source_.steps[Source::number_of(carried)].next = next;
-    source_.steps[Source::number_of(carried)].next_known = static_cast<int>(source_.steps.size());
-  };
   for (size_t digit = 0; digit < ends.size(); digit++) {
     const Opened &own = opened[ends.size() - 1 - digit];
     for (const auto &[phi, next] : odometer.others) {

@@ -110,6 +110,8 @@ private:
   int open_loop(const Location &where);
   void close_loop(int index);
   Expr add_carried(const std::string &name, const Expr &first, tree origin);
+  // Without `known_at`, the value is known from the latest step on.
+  void set_next(const Expr &carried, const Expr &next, std::optional<int> known_at = std::nullopt);
   void add_exit(const Expr &stays);
   void read_statement(gimple *statement);
   void finish_run(const Level &top);

@@ -1,4 +1,4 @@
-// ArrayShape recovery: from the byte offsets at which a nest uses one pointer to dimensions and
+// Shape recovery: from the byte offsets at which a nest uses one pointer to dimensions and
 // subscripts.
 //
 //   8*i*n + 8*n - 8*j - 8   and   8*i*n + 8*j,   for 0 <= j < n
