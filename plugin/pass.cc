@@ -6,23 +6,12 @@
 #include "plugin/lift/callees.h"
 #include "plugin/options/scope.h"
 #include "plugin/regions.h"
-#include "plugin/walks.h"
 
 namespace looptile {
 namespace {
 
 const pass_data description = {
     GIMPLE_PASS, "looptile", OPTGROUP_LOOP, TV_PLUGIN_RUN, PROP_cfg | PROP_ssa, 0, 0, 0, 0};
-
-// Such a function may itself be called in a loop.
-bool calls_known_loops(function *code) {
-  basic_block block = nullptr;
-  FOR_EACH_BB_FN(block, code) {
-    for (gimple *statement : statements_in(block))
-      if (auto *call = dyn_cast<gcall *>(statement); call && lifting::callee_of(call)) return true;
-  }
-  return false;
-}
 
 class LoopPass : public gimple_opt_pass {
 public:
@@ -32,7 +21,7 @@ public:
   // -O0 and -Og have pipelines of their own, without this pass.
   bool gate(function *code) override {
     return !seen_error() && !is_outlined(code->decl) &&
-           (number_of_loops(code) > 1 || !arguments_.choices.empty() || calls_known_loops(code));
+           (number_of_loops(code) > 1 || !arguments_.choices.empty() || lifting::may_be_callee());
   }
 
   unsigned execute(function * /*code*/) override {

@@ -157,6 +157,17 @@ private:
       search_part(part_of(run, first, std::min(count, run.size() - first)));
   }
 
+  // The nest, if a stored plan has its name.
+  std::optional<LiftedNest> awaited(const Run &run, bool is_first_edition) const {
+    std::optional<LiftedNest> found;
+    if (!names_.has_open_choices()) return found;
+    refusal_from([&] {
+      LiftedNest lifted = lift(run, lead_steps(), is_first_edition);
+      if (names_.is_awaited(identity_of(lifted, lead_steps()))) found = std::move(lifted);
+    });
+    return found;
+  }
+
   // Plans are stored for the nests that some release chose, which may be parts of ours.
   bool has_awaited_part(const Run &run) const {
     std::vector<Run> parts;
@@ -167,11 +178,7 @@ private:
         for (size_t first = 0; first < inner.size(); first += parts.back().size())
           parts.push_back(part_of(inner, first, liftable_length(inner, first)));
     return std::any_of(parts.begin(), parts.end(), [&](const Run &part) {
-      bool is_awaited = false;
-      refusal_from([&] {
-        is_awaited = names_.is_awaited(identity_of(lift(part, lead_steps()), lead_steps()));
-      });
-      return is_awaited || has_awaited_part(part);
+      return awaited(part, false) || awaited(part, true) || has_awaited_part(part);
     });
   }
 
@@ -183,7 +190,9 @@ private:
           if (!is_affordable(run))
             throw Refusal{Cause::Room, "the file has no compile time left for it",
                           "name the hot functions with only=, or raise room="};
-          lifted = lift(run, lead_steps());
+          std::optional<LiftedNest> tuned = awaited(run, false);
+          if (!tuned) tuned = awaited(run, true);
+          lifted = tuned ? std::move(*tuned) : lift(run, lead_steps());
           identity = identity_of(lifted, lead_steps());
           fit_to_target(lifted.nest, arguments_);
           check_independent(lifted.region);

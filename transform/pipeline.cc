@@ -93,7 +93,7 @@ public:
     if (!plan_) return;
     std::vector<Expr> outputs;
     for (const Output &output : lifted_.outputs)
-      outputs.push_back(symbol(output.value->type, output.name));
+      if (!output.pointer) outputs.push_back(symbol(output.value->type, output.name));
     outcome_.explanation += explain_plan(variant, *plan_) + "The new code:\n" +
                             print_c(*outcome_.code, "nest", outputs);
   }
@@ -253,7 +253,8 @@ Outcome optimise(const Nest &nest, const Request &request) {
   } catch (const Refusal &refusal) {
     outcome.refusal = refusal;
     // A plan for the whole has weighed the plans for its inner loops too.
-    outcome.try_parts = !is_by_choice(refusal) || outermost_loops(nest) > 1 || nest.early_exit;
+    outcome.try_parts =
+        !is_by_choice(refusal) || outermost_loops(nest) > 1 || nest.early_exit || nest.steps_ahead;
   }
   outcome.work = WorkBudget::spent() - start;
 

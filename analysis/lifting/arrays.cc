@@ -57,6 +57,7 @@ public:
       for (const Expr &cell : nest_.statements[index].cells())
         if (!reference_of(cell).scalar) add_use(index, cell);
     refuse_changing_tables();
+    if (!source_.is_first_edition) version_spans();
     rank_parameters();
     version_strides();
     version_lower_bounds();
@@ -167,10 +168,31 @@ private:
           for (const std::string &name : level.bytes.symbols())
             if (!attempt_.is_counter(name)) ranks_[name] = -1 - attempt_.entry.age_of(name);
     for (const auto &[name, number] : attempt_.step_of_symbol)
-      if (const Step &step = source_.steps[number]; step.stride_of_dimension) {
+      if (const Step &step = source_.steps[number];
+          step.descriptor.kind == DescriptorField::Stride) {
         Affine stride = attempt_.entry.parameter(symbol(step.type, name));
-        if (ranks_.count(stride.str())) ranks_[stride.str()] = *step.stride_of_dimension;
+        if (ranks_.count(stride.str())) ranks_[stride.str()] = step.descriptor.dimension;
       }
+  }
+
+  Names parameters_for(DescriptorField::Kind kind) {
+    Names names;
+    for (const auto &[name, number] : attempt_.step_of_symbol)
+      if (const Step &step = source_.steps[number]; step.descriptor.kind == kind)
+        names.insert(attempt_.entry.parameter(symbol(step.type, name)).str());
+    return names;
+  }
+
+  // A Fortran pointer may point to one member of each element, but mostly points to whole ones.
+  void version_spans() {
+    apply_versions();
+    for (const std::string &span : parameters_for(DescriptorField::Span))
+      for (const Group &group : groups_)
+        if (const OffsetUse &use = group.uses[0].levels.back();
+            !use.is_member && !use.bytes.factor_of(span).is_zero()) {
+          attempt_.entry.require_value(span, use.size);
+          apply_versions();
+        }
   }
 
   void version_strides() {
@@ -192,10 +214,7 @@ private:
 
   // a = b shifts each subscript by the difference of the lower bounds, which is seldom anything.
   void version_lower_bounds() {
-    Names bounds;
-    for (const auto &[name, number] : attempt_.step_of_symbol)
-      if (const Step &step = source_.steps[number]; step.is_lower_bound)
-        bounds.insert(attempt_.entry.parameter(symbol(step.type, name)).str());
+    const Names bounds = parameters_for(DescriptorField::LowerBound);
     for (const Group &group : groups_)
       for (const Use &use : group.uses)
         for (const std::string &first : bounds)
@@ -205,6 +224,10 @@ private:
                 bytes.factor_of(first) == -bytes.factor_of(second))
               attempt_.entry.require_value(second, Affine::symbol(first));
           }
+    apply_versions();
+  }
+
+  void apply_versions() {
     for (Group &group : groups_)
       for (Use &use : group.uses)
         for (OffsetUse &level : use.levels) level.bytes = attempt_.entry.versioned(level.bytes);
@@ -412,20 +435,54 @@ private:
           nest_.arrays[number].apart_from.insert(other_number);
           nest_.arrays[other_number].apart_from.insert(number);
         }
-    for (const auto &[read, address] : attempt_.hoisted_loads) {
-      HoistedLoad hoisted{address, source_.steps[read].type.bytes()};
-      bool is_at_risk = false;
+    for (const auto &[read, address] : attempt_.hoisted_loads) add_hoisted_load(read, address);
+    add_stored_scalars();
+  }
+
+  void add_hoisted_load(int read, const Expr &address) {
+    HoistedLoad hoisted{address, source_.steps[read].type.bytes()};
+    auto is_harmless = [&](int store) { return attempt_.oracle.leaves_alone(store, read); };
+    bool is_at_risk = false;
+    for (const auto &stored : attempt_.stored_scalars) is_at_risk |= !is_harmless(stored.first);
+    for (const auto &[number, group] : made_) {
+      std::set<int> stores = steps_of(group, true);
+      if (std::all_of(stores.begin(), stores.end(), is_harmless))
+        hoisted.apart_from.insert(number);
+      else
+        is_at_risk = true;
+    }
+    if (is_at_risk) nest_.hoisted_loads.push_back(std::move(hoisted));
+  }
+
+  // The members of one structure are tested as one run of bytes, across their padding.
+  void add_stored_scalars() {
+    constexpr int64_t most_padding = 7;
+    std::map<std::pair<Expr, int64_t>, std::pair<int, Expr>> by_place;
+    for (const auto &stored : attempt_.stored_scalars) by_place[root_of(stored.second)] = stored;
+    std::vector<HoistedLoad> &runs = nest_.hoisted_loads;
+    for (const auto &[place, stored] : by_place) {
+      const auto &[store, address] = stored;
+      std::set<int> apart;
       for (const auto &[number, group] : made_) {
-        std::set<int> stores = steps_of(group, true);
-        auto is_harmless = [&, read = read](int store) {
-          return attempt_.oracle.leaves_alone(store, read);
+        std::set<int> steps = steps_of(group);
+        auto is_apart = [&, store = store](int step) {
+          return attempt_.oracle.are_apart(store, step);
         };
-        if (std::all_of(stores.begin(), stores.end(), is_harmless))
-          hoisted.apart_from.insert(number);
-        else
-          is_at_risk = true;
+        if (group.uses[0].levels.size() == 1 && std::all_of(steps.begin(), steps.end(), is_apart))
+          apart.insert(number);
       }
-      if (is_at_risk) nest_.hoisted_loads.push_back(std::move(hoisted));
+      const int64_t bytes = source_.steps[store].type.bytes();
+      const bool follows = !runs.empty() && runs.back().is_stored &&
+                           runs.back().apart_from == apart &&
+                           root_of(runs.back().pointer).first == place.first;
+      const int64_t distance = follows ? place.second - root_of(runs.back().pointer).second : 0;
+      if (follows && distance < runs.back().bytes)
+        throw Refusal{Cause::Punning, "a scalar is written as elements that partly overlap",
+                      "use one element type", source_.steps[store].where};
+      if (follows && distance <= runs.back().bytes + most_padding)
+        runs.back().bytes = distance + bytes;
+      else
+        runs.push_back({address, bytes, std::move(apart), true});
     }
   }
 

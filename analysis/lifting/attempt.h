@@ -73,12 +73,18 @@ public:
   // Has the next attempt take the loop for one over blocks, if it counts by `size` and nothing
   // else.
   void try_as_blocks(int loop, const Polynomial &size);
+  // A size that swaps along with its buffer is seldom different from the other one.
+  void assume_same_in_each_phase(const Expr &source, const Polynomial &size);
+  // A resumed loop may start at any step. This has it start where `divisor` divides its counters.
+  Polynomial in_phase(const Polynomial &value, int64_t divisor);
   // Whether a Final follows from the number of iterations alone.
   bool has_closed_form(int final);
 
   // invariants.cc
   Fixity fixity(const Expr &value);
   Expr input(int step);
+  // Of Source::steps_ahead.
+  Affine steps_ahead();
   // The entry's Symbol for a Read that gives one value throughout; null for any other.
   Expr hoisted(int read);
   bool is_never_overwritten(int read);
@@ -137,8 +143,9 @@ public:
   bool wants_retry = false;
 
   std::map<std::string, int> inputs;
-  std::vector<std::pair<int, Expr>> hoisted_loads; // the Read and its address
-  std::map<std::string, int> step_of_symbol;       // inputs and hoisted loads
+  std::vector<std::pair<int, Expr>> hoisted_loads;  // the Read and its address
+  std::vector<std::pair<int, Expr>> stored_scalars; // the promoted Store and its address
+  std::map<std::string, int> step_of_symbol;        // inputs and hoisted loads
   // With an EarlyExit, the entry makes sure that the first iteration passes the leading exits. The
   // steps after any other may not run even once.
   int last_sure_exit = -1;
@@ -159,6 +166,7 @@ private:
   std::map<int, std::optional<Induction>> inductions_;
   std::map<int, std::vector<Expr>> cycles_;
   std::map<int, bool> delayed_;
+  std::map<Expr, std::string> sizes_in_first_phase_;
   std::map<Expr, Fixity> fixities_;
   std::map<int, Expr> entry_symbols_;
   std::map<int, std::set<Expr>> store_roots_;

@@ -43,10 +43,7 @@ std::string culprit_of(Attempt &attempt, const Expr &test) {
                   "step the counter by a constant towards a bound", source.place_of(loop)};
   bool is_sole_outermost =
       loop == 0 && source.is_inside(static_cast<int>(source.loops.size()) - 1, 0);
-  if (is_sole_outermost && source.has_inner_loops(0) && !attempt.choices.leaves_early) {
-    attempt.choices.leaves_early = true;
-    throw Retry{};
-  }
+  if (is_sole_outermost && source.has_inner_loops(0) && !source.is_resumed) throw EndsEarly{};
   throw Refusal{
       Cause::DataExit, "the end of the loop depends on " + culprit + ", which may change in it",
       "if it does not, read it into a local variable before the loops", source.place_of(loop)};

@@ -9,6 +9,7 @@ struct DraftOutput {
   int origin; // as in Model::outputs
   std::string hint;
   Expr value;
+  Expr pointer = {};
 };
 
 // A loop whose counter really steps by `size`. Until remove_block_loops it takes every value.

@@ -22,6 +22,7 @@ public:
   Affine parameter(const Expr &value, const std::string &hint = {});
   // The name in the source of the first Symbol in an invariant.
   std::string hint_of(const Expr &value) const;
+  bool is_parameter(const std::string &name) const { return parameters_.count(name) != 0; }
   // The order in which parameters were made.
   int age_of(const std::string &parameter) const { return parameters_.at(parameter); }
 

@@ -94,6 +94,7 @@ private:
 
   // forms.cc
   Form find_form(const Expr &source);
+  void note_size(const Expr &source, const Polynomial &value);
   Form step_form(int number);
   Form opaque(const Expr &source);
   Form conversion_form(const Expr &source);

@@ -78,10 +78,26 @@ Form Evaluator::form(const Expr &source) {
   try {
     Form found = find_form(source);
     found.is_exact |= source->type.kind == Type::Pointer;
+    if (mode_ == InLoops && source->type.is_integer()) note_size(source, found.value);
     return forms_[source] = found;
   } catch (const NotAffine &) {
     return forms_[source] = opaque(source);
   }
+}
+
+// Sizes are members, or the distances between two.
+void Evaluator::note_size(const Expr &source, const Polynomial &value) {
+  if (attempt_.choices.periods.empty() || source_.is_first_edition || has_counters(value) ||
+      value.mentions(Attempt::is_data))
+    return;
+  if (source->op == Op::Sub && value.terms().size() == 2 && value.symbols().size() == 2 &&
+      value.part_with(Attempt::is_pointer) == value)
+    attempt_.assume_same_in_each_phase(source, without_pointers(value));
+  if (source->op != Op::Symbol) return;
+  const Step &step = source_.step_of(source);
+  if (step.kind == Step::Read ||
+      (step.kind == Step::Carried && !attempt_.cycle(Source::number_of(source)).empty()))
+    attempt_.assume_same_in_each_phase(source, value);
 }
 
 Form Evaluator::find_form(const Expr &source) {
@@ -251,6 +267,7 @@ Form Evaluator::division_form(const Expr &source) {
     quotient = dividend.divided(size);
   } else {
     dividend = without_pointers(dividend);
+    if (mode_ == InLoops && has_counters(dividend)) dividend = attempt_.in_phase(dividend, size);
     Affine number = affine(dividend);
     bool is_size = !has_counters(dividend) && grows_with_sizes(dividend);
     if (has_counters(dividend)) floor_quotient(dividend, size); // unrolls, or fails, before a split
@@ -281,6 +298,8 @@ Form Evaluator::mask_form(const Expr &source) {
   int64_t size = bits > 0 ? bits + 1 : -bits;
   if ((size & (size - 1)) != 0) return folded_form(source);
   Form whole = form(source[0]);
+  if (mode_ == InLoops && has_counters(whole.value))
+    whole.value = attempt_.in_phase(whole.value, size);
   Polynomial rounded = floor_quotient(whole.value, size) * size;
   return bits > 0 ? Form{whole.value - rounded, true} : Form{rounded, whole.is_exact};
 }

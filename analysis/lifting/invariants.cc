@@ -14,6 +14,14 @@ Expr spelling(const Source &source, const Expr &value) {
   });
 }
 
+// Of one structure, which stays where it is.
+bool are_different_members(const Source &source, const Step &a, const Step &b) {
+  auto [root, first] = root_of(a.address);
+  auto [other_root, second] = root_of(b.address);
+  return root == other_root && Source::is_step(root) && source.step_of(root).kind == Step::Input &&
+         (first + a.type.bytes() <= second || second + b.type.bytes() <= first);
+}
+
 bool is_guarded(const Source &source, int step) {
   int loop = source.steps[step].loop;
   return !is_true(source.steps[step].guard) ||
@@ -52,12 +60,21 @@ Fixity Attempt::fixity(const Expr &value) {
 
 Expr Attempt::input(int step) {
   Expr &known = entry_symbols_[step];
-  if (!known) {
+  if (!known && step == source.steps_ahead) {
+    Expr count = rewrite(source.steps[step].value, [&](const Expr &node) {
+      return Source::is_step(node) ? input(Source::number_of(node)) : node;
+    });
+    Affine ahead = entry.parameter(count, "ahead");
+    entry.require(ahead - source.fewest_steps, "the loop has steps ahead of its next call");
+    known = looptile::to_expr(ahead);
+  } else if (!known) {
     known = entry.input(source.steps[step].name, source.steps[step].type);
     inputs[known->name] = step_of_symbol[known->name] = step;
   }
   return known;
 }
+
+Affine Attempt::steps_ahead() { return Affine::symbol(input(*source.steps_ahead)->name); }
 
 // The pointers from which an address may be derived.
 std::set<Expr> Attempt::roots_of(const Expr &address) const {
@@ -79,7 +96,9 @@ std::set<Expr> Attempt::roots_of(const Expr &address) const {
 bool Attempt::is_never_overwritten(int read) {
   std::set<Expr> roots = roots_of(source.steps[read].address);
   for (int store = 0; store < static_cast<int>(source.steps.size()); ++store) {
-    if (source.steps[store].kind != Step::Store) continue;
+    if (source.steps[store].kind != Step::Store ||
+        are_different_members(source, source.steps[store], source.steps[read]))
+      continue;
     auto [written, is_new] = store_roots_.try_emplace(store);
     if (is_new) written->second = roots_of(source.steps[store].address);
     for (const Expr &root : written->second)

@@ -117,14 +117,26 @@ Names symbols_of(const Nest &nest) {
     for (const Dimension &dimension : array.dimensions) collect_symbols(dimension.stride, used);
   }
   for (const HoistedLoad &hoisted : nest.hoisted_loads) collect_symbols(hoisted.pointer, used);
-  for (const Output &output : nest.outputs) collect_symbols(output.value, used);
+  for (const Output &output : nest.outputs)
+    for (const Expr &root : {output.value, output.pointer}) collect_symbols(root, used);
   if (nest.early_exit) collect_symbols(nest.early_exit->most_steps, used);
   return used;
+}
+
+// The guard then makes sure that they stay as the entry has seen them.
+void hoist_foreseen_reads(Attempt &attempt) {
+  for (int read : attempt.source.foreseen_reads)
+    if (const Step &step = attempt.source.steps[read]; !attempt.hoisted(read))
+      throw Refusal{Cause::DataExit,
+                    "the steps of the loop depend on " + identifier_like(step.name) +
+                        ", which may change in it",
+                    "if it does not, read it into a local variable before the loops", step.where};
 }
 
 Model attempt_model(Attempt &attempt) {
   Draft draft = draft_statements(attempt);
   if (attempt.wants_retry) throw Retry{};
+  hoist_foreseen_reads(attempt);
   split_flat_loops(attempt, draft.nest);
   resolve_arrays(attempt, draft, find_arrays(attempt, draft));
   name_arrays(draft.nest);
@@ -141,9 +153,9 @@ Model attempt_model(Attempt &attempt) {
   find_parameters(nest, attempt.entry.known());
   simplify_values(nest);
   for (const DraftOutput &output : draft.outputs) {
-    nest.outputs.push_back(
-        {attempt.entry.fresh_name(identifier_like(output.hint) + "_out"), output.value});
-    model.outputs[nest.outputs.back().name] = output.origin;
+    nest.outputs.push_back({attempt.entry.fresh_name(identifier_like(output.hint) + "_out"),
+                            output.value, output.pointer});
+    if (!output.pointer) model.outputs[nest.outputs.back().name] = output.origin;
   }
   Names used = symbols_of(nest);
   nest.entry = attempt.entry.steps_for(used);
@@ -162,6 +174,7 @@ Model attempt_model(Attempt &attempt) {
 
 Model build_model(const Source &source, const SourceOracle &oracle) {
   WorkBudget budget("reading the loops", operations_allowed);
+  if (!source.has_one_way_out && !source.is_resumed) throw EndsEarly{};
   Choices choices;
   choices.leaves_early = !source.has_one_way_out;
   for (int attempts = 0; attempts < most_attempts; ++attempts) try {

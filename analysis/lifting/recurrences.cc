@@ -61,6 +61,9 @@ const std::optional<Induction> &Attempt::induction(int carried) {
         entry.require(size - 1, "a block is not empty");
       }
       known->second = {stride, next.is_exact};
+      if (step.initial && next.is_exact && stride.is_constant() && stride.constant() > 0)
+        entry.require(entry.parameter(at_entry().value(step.value)) - *integer_value(step.initial),
+                      "the counter has not gone back");
     }
   } catch (const Split &) { // the step differs from case to case
     known->second = std::nullopt;
@@ -71,22 +74,31 @@ const std::optional<Induction> &Attempt::induction(int carried) {
 const std::vector<Expr> &Attempt::cycle(int carried) {
   auto [known, is_new] = cycles_.try_emplace(carried);
   const Step &step = source.steps[carried];
-  bool is_worth_unrolling = step.type.kind == Type::Pointer ||
-                            (!step.type.is_float() && source.has_inner_loops(step.loop));
+  bool is_worth_unrolling =
+      step.type.kind == Type::Pointer ||
+      (source.has_inner_loops(step.loop) && (!step.type.is_float() || !source.is_first_edition));
   std::optional<std::set<int>> group;
   if (is_new && is_worth_unrolling) group = closed_group(source, carried);
   if (!group) return known->second;
 
   std::map<Expr, Expr> first;
-  for (int member : *group) first[source.value_of(member)] = source.steps[member].value;
+  for (int member : *group) {
+    const Step &each = source.steps[member];
+    first[source.value_of(member)] = each.initial ? each.initial : each.value;
+  }
   std::vector<Expr> values;
   for (std::map<Expr, Expr> state = first; values.size() < longest_cycle;) {
     values.push_back(state.at(source.value_of(carried)));
     std::map<Expr, Expr> next;
     for (int member : *group)
       next[source.value_of(member)] = with_values(source.steps[member].next, state);
-    if (next == first) return known->second = values;
     state = std::move(next);
+    if (state != first) continue;
+    for (int member : *group)
+      if (const Step &each = source.steps[member]; each.initial)
+        entry.require(binary(Op::Equal, at_entry().value(each.value), each.initial),
+                      "the buffers are in their first order");
+    return known->second = values;
   }
   return known->second;
 }
@@ -136,6 +148,35 @@ void Attempt::try_as_blocks(int loop, const Polynomial &size) {
     return;
   choices.blocked[loop] = counting[0];
   throw Retry{};
+}
+
+void Attempt::assume_same_in_each_phase(const Expr &source_value, const Polynomial &size) {
+  if (source.is_first_edition || phases.empty() || choices.periods.empty()) return;
+  const Polynomial now = entry.versioned(size);
+  const Names names = now.symbols();
+  if (names.size() != 1 || now != Polynomial::symbol(*names.begin()) ||
+      !entry.is_parameter(*names.begin()))
+    return;
+  const std::string &earlier =
+      sizes_in_first_phase_.emplace(source_value, *names.begin()).first->second;
+  if (Polynomial first = entry.versioned(Polynomial::symbol(earlier));
+      first != now && first.affine())
+    entry.require_value(*names.begin(), *first.affine());
+}
+
+Polynomial Attempt::in_phase(const Polynomial &value, int64_t divisor) {
+  if (!source.steps_ahead || period(0) % divisor != 0) return value;
+  Polynomial result = value;
+  for (int carried : source.loops[0].carried) {
+    const Step &step = source.steps[carried];
+    if (!step.type.is_integer() || !Source::is_step(step.value) || !induction(carried) ||
+        !(induction(carried)->step == 1 || induction(carried)->step == -1))
+      continue;
+    const Affine start = entry.parameter(at_entry().value(step.value));
+    if (value.factor_of(start.str()).content() % divisor != 0)
+      result = result.substituted(start.str(), entry.exact_quotient(start, divisor) * divisor);
+  }
+  return result;
 }
 
 bool Attempt::has_closed_form(int final) {

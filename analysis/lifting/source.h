@@ -21,6 +21,13 @@ struct AccessFacts {
   bool is_moved = false;    // read by memmove, which reads everything before it writes
 };
 
+// What a value is in the descriptor of a Fortran array.
+struct DescriptorField {
+  enum Kind { None, Stride, LowerBound, Span };
+  Kind kind = None;
+  int dimension = 0; // of a Stride, from 0
+};
+
 struct Step {
   enum Kind {
     Input,     // a value from before the loops
@@ -33,6 +40,7 @@ struct Step {
     Exit,      // the loop ends unless `value`
     Check,     // the program fails unless `value`
     Witness,   // the loops stand for the source only if this runs at least once
+    Detour,    // unless `value`, the source calls `name`, or does other work that is left out
   };
   Kind kind;
   Type type = {};
@@ -46,10 +54,12 @@ struct Step {
   int next_known = 0; // the first step after `next` is computed
   Location where = {};
   AccessFacts access = {};
-  // For the stride of a Fortran array, its dimension, from 0.
-  std::optional<int> stride_of_dimension = {};
-  int witness = 0;             // of a promoted Read: where the source stores to it
-  bool is_lower_bound = false; // of a Fortran array
+  DescriptorField descriptor = {};
+  // Of a promoted Read: where the source stores to it; and where it first uses it, if that is
+  // under no guard and in no inner loop.
+  int witness = 0;
+  std::optional<int> first_use = {};
+  Expr initial = {}; // of a Carried step in a resumed loop: the constant it started as
   // For an Input that is really fresh memory, the loop each of whose iterations allocates it.
   std::optional<int> allocated_in = {};
 };
@@ -89,13 +99,18 @@ struct Source {
   std::vector<SourceLoop> loops; // outer ones first
   std::vector<Expr> results;     // what the code after the loops uses
   bool has_one_way_out = true;
+  // Loop 0 stands for some iterations in the middle of the source's loop, which then goes on. The
+  // results, and the values of promoted Stores, are its Carried steps as they are at that point.
+  bool is_resumed = false;
+  std::optional<int> steps_ahead = {}; // the Input that bounds such a loop; see look_ahead()
+  std::set<int> foreseen_reads = {};   // which that takes never to change
+  int fewest_steps = 1;                // that are worth the new code
+  // Whether to model it just as the first release did, for a plan that was stored with that.
+  bool is_first_edition = false;
 
   Expr add(Step step);
-  // Adds all the steps of `other` inside `loop`, under `guard`, with these values for its Input
-  // steps. Returns what `result` has become.
-  Expr add_copy(const Source &other, const std::map<int, Expr> &inputs, int loop, const Expr &guard,
-                const Expr &result);
   Expr value_of(int step) const;
+  static bool is_step(const Expr &node) { return node->op == Op::Symbol && node->name == "%"; }
   // The step that a Symbol stands for.
   static int number_of(const Expr &symbol) { return static_cast<int>(symbol->bits); }
   const Step &step_of(const Expr &symbol) const { return steps[number_of(symbol)]; }
@@ -108,6 +123,7 @@ struct Source {
   bool is_inside(int loop, int ancestor) const;  // or the same
   std::vector<int> loops_around(int loop) const; // outermost first, itself last
   bool has_inner_loops(int loop) const;
+  bool has_detours() const;
   // How many exits of its loop come before a step.
   int stage_of(int step) const;
   const Location &place_of(int loop) const { return steps[loops[loop].step].where; }
@@ -115,12 +131,14 @@ struct Source {
 
 struct Model {
   Nest nest;
-  std::map<std::string, int> inputs; // the Input step of each Symbol that no entry step defines
-  // For each output, its place in Source::results; with an EarlyExit, its Carried step.
-  std::map<std::string, int> outputs;
+  std::map<std::string, int> inputs;  // the Input step of each Symbol that no entry step defines
+  std::map<std::string, int> outputs; // the place in Source::results of each that is not stored
 };
 
-// Throws a Refusal.
+// Data may end the outermost loop, so the Source must be resumed.
+struct EndsEarly {};
+
+// Throws a Refusal, or EndsEarly.
 Model build_model(const Source &source, const SourceOracle &oracle);
 
 // The limits on one Nest.

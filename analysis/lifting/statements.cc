@@ -18,13 +18,10 @@ public:
       : attempt_(attempt), source_(attempt.source), nest_(draft_.nest) {}
 
   Draft run() {
-    mark_needed();
+    needed_ = source_.needed_steps(source_.results);
     if (attempt_.choices.leaves_early) prepare_early_exit();
     walk_body(outside_loops);
-    if (attempt_.choices.leaves_early)
-      add_resumed_values();
-    else
-      add_results();
+    add_outputs();
     return std::move(draft_);
   }
 
@@ -38,12 +35,6 @@ private:
     size_t time;
     std::vector<Polyhedron> pieces;
   };
-
-  void mark_needed() {
-    std::vector<Expr> resumed;
-    for (int carried : source_.loops[0].carried) resumed.push_back(source_.value_of(carried));
-    needed_ = source_.needed_steps(attempt_.choices.leaves_early ? resumed : source_.results);
-  }
 
   void add_statements(int loop, int stage, const Location &where, const Assigner &assign) {
     std::vector<Statement> parts;
@@ -143,6 +134,11 @@ private:
   // GCC forwards a stored value to later loads. Reading it back keeps each statement as written.
   void walk_store(int store) {
     const Step &step = source_.steps[store];
+    if (step.access.is_promoted && !source_.is_first_edition) {
+      Evaluator &entry = attempt_.at_entry();
+      attempt_.stored_scalars.emplace_back(store, entry.pointer_at(entry.form(step.address).value));
+      return;
+    }
     bool is_computed = true;
     add_statements(step.loop, source_.stage_of(store), step.where, [&](Evaluator &at) {
       Expr runs = at.mask(store);
@@ -382,7 +378,8 @@ private:
     bool is_leading = true;
     for (int number = shape.step + 1; number < shape.end && !attempt_.first_unsure_exit; ++number) {
       const Step &step = source_.steps[number];
-      is_leading &= step.kind < Step::Store || step.kind == Step::Exit;
+      is_leading &=
+          step.kind < Step::Store || step.kind == Step::Exit || step.kind == Step::Witness;
       if (step.kind != Step::Exit || step.loop != 0) continue;
       Evaluator first(attempt_, {}, {}, Evaluator::FirstIteration);
       Expr stays = is_leading ? first.value(step.value) : Expr();
@@ -413,19 +410,25 @@ private:
     draft_.outputs.push_back({origin, hint, value});
   }
 
-  void add_results() {
+  // Where the original loop takes over.
+  Positions resume() {
+    for (int number : source_.loops[0].carried)
+      if (homes_.count(number)) attempt_.scalar_of[number] = as_of_now(homes_.at(number), number);
+    if (nest_.early_exit) return {{0, Affine::symbol(nest_.early_exit->steps, attempt_.period(0))}};
+    nest_.steps_ahead = attempt_.steps_ahead().str();
+    return {{0, attempt_.steps_ahead()}};
+  }
+
+  void add_outputs() {
+    const Positions end = source_.is_resumed ? resume() : Positions();
     for (size_t index = 0; index < source_.results.size(); ++index) {
       const Expr &result = source_.results[index];
       add_output(static_cast<int>(index),
-                 result->op == Op::Symbol ? source_.step_of(result).name : "", {}, result);
+                 result->op == Op::Symbol ? source_.step_of(result).name : "", end, result);
     }
-  }
-
-  void add_resumed_values() {
-    Positions resumed{{0, Affine::symbol(nest_.early_exit->steps, attempt_.period(0))}};
-    for (int number : source_.loops[0].carried) {
-      if (homes_.count(number)) attempt_.scalar_of[number] = as_of_now(homes_.at(number), number);
-      add_output(number, source_.steps[number].name, resumed, source_.value_of(number));
+    for (const auto &[store, pointer] : attempt_.stored_scalars) {
+      add_output(store, source_.steps[store].name, end, source_.steps[store].value);
+      draft_.outputs.back().pointer = pointer;
     }
   }
 

@@ -201,17 +201,20 @@ Expr Evaluator::read_value(int read) {
   if (is_false(runs)) return constant(step.type, 0);
 
   // Unrolling makes buffer[t % 2] a pointer that never changes.
+  // So it does the sizes in a structure whose pointer swaps.
+  bool is_size = step.access.is_member && !source_.is_first_edition;
   bool may_settle =
-      mode_ == FirstIteration || (step.type.kind == Type::Pointer && mode_ == InLoops);
+      mode_ == FirstIteration || (mode_ == InLoops && (step.type.kind == Type::Pointer || is_size));
   if (may_settle && is_true(runs)) {
     Expr address = pointer_at(form(step.address).value);
     if (address && mode_ == FirstIteration) return settle(), load(step.type, address);
     Names symbols = piece_.symbols();
+    bool is_in_bound = std::any_of(symbols.begin(), symbols.end(), is_probe);
     if (address && !attempt_.choices.periods.empty() && positions_.count(step.loop) &&
-        std::none_of(symbols.begin(), symbols.end(), is_probe) &&
-        attempt_.is_never_overwritten(read)) {
-      settle();
-      if (Expr hoisted = attempt_.hoist(read, address, {piece_})) return hoisted;
+        (is_size || !is_in_bound) && attempt_.is_never_overwritten(read)) {
+      if (!is_in_bound) settle();
+      auto where = is_in_bound ? attempt_.where_run(read) : std::vector{piece_};
+      if (Expr hoisted = where ? attempt_.hoist(read, address, *where) : Expr()) return hoisted;
     }
   }
   return memory_cell(read, runs);

@@ -10,11 +10,11 @@ class Writer {
 public:
   CanonicalNest write(const Nest &nest) {
     const auto &[where, semantics, entry, hoisted_loads, parameters, context, arrays, loops,
-                 statements, outputs, early_exit, premises] = nest;
+                 statements, outputs, early_exit, premises, steps_ahead] = nest;
     const auto &[contract, reassociate, trapping, heap, saves_flags, pointer_bits] = semantics;
     add_all(contract, reassociate, trapping, heap, saves_flags, pointer_bits);
     add_all(entry, loops, hoisted_loads, arrays, statements, outputs, early_exit, premises,
-            context);
+            steps_ahead, context);
     std::set<size_t> numbers;
     for (const std::string &name : parameters) numbers.insert(number_of(name));
     add(numbers);
@@ -82,8 +82,8 @@ private:
     add_all(value, name);
   }
   void add(const HoistedLoad &load) {
-    const auto &[pointer, bytes, apart_from] = load;
-    add_all(pointer, bytes, apart_from);
+    const auto &[pointer, bytes, apart_from, is_stored] = load;
+    add_all(pointer, bytes, apart_from, is_stored);
   }
   void add(const Dimension &dimension) {
     const auto &[stride, row_pointer] = dimension;
@@ -104,8 +104,8 @@ private:
     add_all(loops, domain, target, value);
   }
   void add(const Output &output) {
-    const auto &[name, value] = output;
-    add_all(name, value);
+    const auto &[name, value, pointer] = output;
+    add_all(name, value, pointer);
   }
   void add(const EarlyExit &exit) {
     const auto &[steps, most_steps, leaves] = exit;

@@ -142,6 +142,13 @@ Expr offset(const Expr &pointer, const Expr &bytes) {
   return build({Op::Offset, pointer->type, {pointer, bytes}});
 }
 
+std::pair<Expr, int64_t> root_of(Expr pointer) {
+  int64_t bytes = 0;
+  for (; pointer->op == Op::Offset && integer_value(pointer[1]); pointer = pointer[0])
+    bytes += *integer_value(pointer[1]);
+  return {pointer, bytes};
+}
+
 Expr unary(Op op, const Expr &a) { return build({op, a->type, {a}}); }
 
 Expr binary(Op op, const Expr &a, const Expr &b) {

@@ -144,6 +144,8 @@ Expr symbol(Type type, const std::string &name);
 Expr cell(Type type, Access access, Expr mask = truth(true), Expr displacement = index_constant(0));
 Expr load(Type type, const Expr &pointer, Expr mask = {});
 Expr offset(const Expr &pointer, const Expr &bytes);
+// A pointer as another, and a constant number of bytes from that.
+std::pair<Expr, int64_t> root_of(Expr pointer);
 Expr unary(Op op, const Expr &a);
 Expr binary(Op op, const Expr &a, const Expr &b); // comparisons too
 Expr both(const Expr &a, const Expr &b);

@@ -24,6 +24,7 @@ struct HoistedLoad {
   Expr pointer; // invariant
   int64_t bytes = 0;
   std::set<int> apart_from = {}; // arrays that are proved not to hold them
+  bool is_stored = false;        // by Outputs; then nothing else may even read them
 };
 
 struct Dimension {
@@ -87,7 +88,8 @@ struct Premise {
 // A value that the code after the nest needs.
 struct Output {
   std::string name;
-  Expr value; // over invariants and the Cells of Variable arrays, as they are at the end
+  Expr value;        // over invariants and the Cells of Variable arrays, as they are at the end
+  Expr pointer = {}; // where it is stored, unless it is handed back in a register
 };
 
 // What the user's flags allow.
@@ -126,6 +128,9 @@ struct Nest {
   std::vector<Output> outputs;
   std::optional<EarlyExit> early_exit;
   std::vector<Premise> premises;
+  // The Nest is only the next iterations of its outermost loop, as many as this parameter says. The
+  // original loop runs the others, and the loops inside it have plans of their own.
+  std::optional<std::string> steps_ahead;
 
   std::vector<std::string> counters(const Statement &statement) const;
   Names counter_set(const Statement &statement) const;

@@ -3,6 +3,7 @@
 #include "plugin/effort/ledger.h"
 
 #include "plugin/lift/callees.h"
+#include "plugin/lift/detours.h"
 #include "plugin/lift/lift.h"
 #include "plugin/options/scope.h"
 #include "plugin/walks.h"
@@ -68,7 +69,8 @@ Census census_of(function *code) {
           census.loops[loop->num].weight += weight_of(callee->source, loop_depth(loop));
     if (!might_be_modelled(block)) hopeless.insert(loop->num);
   }
-  for (int loop : hopeless) census.loops.erase(loop);
+  for (int loop : hopeless)
+    if (code != cfun || lifting::is_impassable(get_loop(cfun, loop))) census.loops.erase(loop);
   return census;
 }
 

@@ -71,29 +71,53 @@ void join_after_original(const Region &region, Builder &out, const Outputs &outp
   }
 }
 
-// Whether the loop has just finished its `count`-th iteration.
-tree has_run(Builder &out, class loop *loop, edge back, int count) {
-  gphi *done = create_phi_node(make_ssa_name(uint64_type_node), loop->header);
-  tree more =
-      out.op(PLUS_EXPR, uint64_type_node, gimple_phi_result(done), build_one_cst(uint64_type_node));
-  for (edge way : loop->header->preds)
-    add_phi_arg(done, way == back ? more : build_zero_cst(uint64_type_node), way, UNKNOWN_LOCATION);
-  return out.op(EQ_EXPR, boolean_type_node, more, build_int_cst(uint64_type_node, count));
-}
+// Counts the iterations of a resumed loop, from where the call is first due.
+class Countdown {
+public:
+  Countdown(Builder &out, const Region &region, edge back)
+      : recurs_(region.recurs),
+        phi_(create_phi_node(make_ssa_name(uint64_type_node), region.loops.front()->header)),
+        count_(out.op(PLUS_EXPR, uint64_type_node, gimple_phi_result(phi_), number(1))) {
+    for (edge way : gimple_bb(phi_)->preds)
+      add_phi_arg(phi_, way == back ? count_ : number(-region.lead_steps), way, UNKNOWN_LOCATION);
+  }
 
-void join_at_latch(const Region &region, basic_block fallback, Builder &out,
-                   const Outputs &outputs) {
+  // A call that recurs may fail for being too near a detour, or for the sizes. So it is tried again
+  // ever more seldom, at the counts with at most two bits.
+  tree is_due(Builder &out) const {
+    tree bits = count_;
+    for (int cleared = 0; recurs_ && cleared < 2; ++cleared)
+      bits = out.op(BIT_AND_EXPR, uint64_type_node, bits,
+                    out.op(MINUS_EXPR, uint64_type_node, bits, number(1)));
+    return out.op(EQ_EXPR, boolean_type_node, bits, number(0));
+  }
+
+  gphi *phi() const { return phi_; }
+  tree after_call() const { return recurs_ ? number(-1) : count_; }
+
+private:
+  static tree number(int value) { return build_int_cst(uint64_type_node, value); }
+
+  bool recurs_;
+  gphi *phi_;
+  tree count_;
+};
+
+void join_at_latch(const Region &region, basic_block fallback, Builder &out, const Outputs &outputs,
+                   const Countdown &countdown) {
   basic_block join = block_after(fallback);
   edge from_fallback = single_pred_edge(join);
   edge from_new = out.jump_to(join);
-  for (const auto &[name, carried] : region.outputs) {
-    auto *header_phi = as_a<gphi *>(SSA_NAME_DEF_STMT(carried));
+  auto carry = [&](gphi *header_phi, tree value) {
     use_operand_p next = PHI_ARG_DEF_PTR_FROM_EDGE(header_phi, single_succ_edge(join));
-    gphi *phi = create_phi_node(make_ssa_name(TREE_TYPE(carried)), join);
+    gphi *phi = create_phi_node(make_ssa_name(TREE_TYPE(gimple_phi_result(header_phi))), join);
     add_phi_arg(phi, USE_FROM_PTR(next), from_fallback, UNKNOWN_LOCATION);
-    add_phi_arg(phi, outputs.at(name), from_new, UNKNOWN_LOCATION);
+    add_phi_arg(phi, value, from_new, UNKNOWN_LOCATION);
     SET_USE(next, gimple_phi_result(phi));
-  }
+  };
+  for (const auto &[name, carried] : region.outputs)
+    carry(as_a<gphi *>(SSA_NAME_DEF_STMT(carried)), outputs.at(name));
+  carry(countdown.phi(), countdown.after_call());
 }
 
 // What is known of a replacement before any of them changes the function.
@@ -121,14 +145,15 @@ void splice(const Replacement &replacement, const Prepared &prepared) {
   // The call is long, so it can afford the spills around it, which the original loops cannot.
   const profile_probability seldom = profile_probability::guessed_always().apply_scale(1, 128);
   Builder out(start, replacement.location, replacement.vector_bytes);
+  std::optional<Countdown> countdown;
   if (!region.exit)
-    out.branch_unless(has_run(out, loop, single_succ_edge(fallback), region.lead_steps), seldom,
-                      fallback);
+    out.branch_unless(countdown.emplace(out, region, single_succ_edge(fallback)).is_due(out),
+                      seldom, fallback);
   translate(out, replacement.code.filter,
             {region.inputs, {}, region.callees, fallback, {}, seldom});
   Outputs outputs = run_new_code(out, region, prepared.outlined, fallback);
 
-  if (!region.exit) return join_at_latch(region, fallback, out, outputs);
+  if (countdown) return join_at_latch(region, fallback, out, outputs, *countdown);
   reset_debug_uses(region, prepared.original);
   profile_probability share = fallback->count.probability_in(start->count);
   for (basic_block block : prepared.original) block->count = block->count.apply_probability(share);

@@ -8,8 +8,8 @@
 //       |                        |                 |
 //     after                    after <-------------+
 //
-// For a Nest with an EarlyExit, the call is on the loop's way back to its header, and is made once,
-// after the loop's first few iterations. The loop then goes on from where the call has got to.
+// In a resumed loop the call is on the way back to the header. It is made after the first few
+// iterations, and again after each detour. The loop then goes on from where the call has got to.
 #pragma once
 
 #include "transform/code/code.h"
@@ -34,7 +34,7 @@ struct Replacement {
   std::shared_ptr<Outlined> shared = nullptr;
 };
 
-// Changes the current function once. Regions do not overlap, except that one with an EarlyExit may
+// Changes the current function once. Regions do not overlap, except that a resumed loop may
 // hold others. Scalar evolution must be off. Afterwards SSA form, dominators and the loop tree are
 // valid again.
 void emit(const std::vector<Replacement> &replacements);

@@ -56,6 +56,8 @@ Reader::Reader(const std::vector<class loop *> &run, Manner manner, Lessons &les
       is_whole ? single_succ_edge(ENTRY_BLOCK_PTR_FOR_FN(cfun)) : loop_preheader_edge(run.front());
   source_.where = where_ =
       expanded(is_whole ? DECL_SOURCE_LOCATION(cfun->decl) : location_of(run.front()));
+  source_.is_resumed = manner.resumes;
+  source_.is_first_edition = manner.is_first_edition;
   source_.signed_wraps = flag_wrapv;
   source_.semantics.contract = flag_fp_contract_mode == FP_CONTRACT_FAST;
   source_.semantics.reassociate = flag_associative_math;
@@ -84,14 +86,21 @@ bool Reader::meets_fine_point() {
 }
 
 Reading Reader::read() {
+  if (manner_.is_whole_function)
+    avoid_detours(current_loops->tree_root);
+  else if (region_.loops.size() == 1 && !manner_.is_first_edition)
+    avoid_detours(region_.loops.front());
   for (class loop *loop : region_.loops) survey(loop);
-  if (manner_.is_whole_function) fixed_targets_.clear();
   find_temporaries();
+  if (manner_.is_first_edition) promote_first_edition();
+  for (const FixedPlace &place : lessons_.promoted.value_or(std::vector<FixedPlace>()))
+    promote(place);
   Level top{region_.entry->src->loop_father};
   arrive(top, region_.entry, Paths::from_start());
   walk(top);
   manner_.is_whole_function ? finish_function(top) : finish_run(top);
   check_temporaries();
+  choose_promoted();
   for (gcall *call : pure_calls_)
     if (!reads_only_other_memory(call) || !reading_.sets_edom.empty() ||
         !reading_.sets_erange.empty())
@@ -103,19 +112,28 @@ Reading Reader::read() {
 }
 
 void Reader::finish_run(const Level &top) {
-  if (top.departures.empty()) refuse(Cause::ControlFlow, "the loops do not follow one another");
+  if (top.departures.empty() && !manner_.resumes && !source_.has_detours())
+    refuse(Cause::ControlFlow, "the loops do not follow one another");
   std::vector<edge> exits;
   for (const Departure &departure : top.departures) exits.push_back(departure.way);
   source_.has_one_way_out = are_interchangeable(exits);
-  if (source_.has_one_way_out) {
+  if (manner_.resumes) {
+    store_promoted();
+  } else if (source_.has_one_way_out) {
     region_.exit = exits[0];
     region_.failures.insert(exits.begin() + 1, exits.end());
     store_promoted();
     find_results();
-  } else if (region_.loops.size() > 1 || !region_.loops[0]->inner) {
+  } else if (region_.loops.size() > 1 || !source_.has_inner_loops(0)) {
     where_ = source_.where;
     refuse(Cause::DataExit, "the loop has more than one exit", "end it by one test of a counter");
   }
+}
+
+void Reader::avoid_detours(class loop *loop) {
+  if (loop->num_nodes > most_blocks) throw too_large("basic blocks", most_blocks);
+  detours_ = detours_in(loop);
+  avoided_ = detours_.blocks;
 }
 
 // Finds what must be known before the walk.
@@ -123,6 +141,7 @@ void Reader::survey(class loop *loop) {
   if (loop->num_nodes > most_blocks) throw too_large("basic blocks", most_blocks);
   for (basic_block block : body_of(loop))
     for (gimple *statement : statements_in(block)) {
+      if (detours_.blocks.count(block)) break;
       if (is_call_to(statement, BUILT_IN_REALLOC)) avoid_reallocation(loop, statement);
       if (is_gimple_assign(statement) && gimple_store_p(statement)) note_store(statement, block);
     }
@@ -219,7 +238,8 @@ void Reader::read_block(Level &level, basic_block block, const Paths &paths) {
     else
       read_statement(statement);
   }
-  for (edge way : block->succs) arrive(level, way, paths);
+  for (edge way : block->succs)
+    if (!region_.failures.count(way)) arrive(level, way, paths);
 }
 
 void Reader::read_branch(Level &level, gcond *branch, const Paths &paths) {
@@ -230,8 +250,14 @@ void Reader::read_branch(Level &level, gcond *branch, const Paths &paths) {
   extract_true_false_edges_from_block(gimple_bb(branch), &ways[1], &ways[0]);
   for (int side : {0, 1}) {
     Expr avoids = side == 1 ? negated(test) : test;
-    if (bool reallocates = avoided_.count(ways[side]->dest);
-        reallocates || is_failure(ways[side])) {
+    if (auto detour = detours_.ways.find(ways[side]); detour != detours_.ways.end()) {
+      region_.failures.insert(ways[side]);
+      auto *call = safe_dyn_cast<gcall *>(detour->second);
+      if (call && LOCATION_LOCUS(gimple_location(call)) > BUILTINS_LOCATION)
+        where_ = expanded(gimple_location(call));
+      add_detour(call ? callee_name(call) : "", avoids);
+    } else if (bool reallocates = avoided_.count(ways[side]->dest) && !is_failure(ways[side]);
+               reallocates || is_failure(ways[side])) {
       region_.failures.insert(ways[side]);
       add({Step::Check, bool_type,
            reallocates ? "no array is reallocated" : "a check in the loop passes", avoids});
@@ -247,6 +273,14 @@ void Reader::read_branch(Level &level, gcond *branch, const Paths &paths) {
     return arrive(level, ways[1 - side], paths);
   }
   for (int side : {0, 1}) arrive(level, ways[side], paths.after_branch(test, side == 1));
+}
+
+void Reader::add_detour(const std::string &callee, const Expr &avoids) {
+  const Expr stays = binary(Op::Or, negated(guard_), avoids);
+  if (is_true(stays)) return;
+  const Expr guard = std::exchange(guard_, truth(true));
+  add({Step::Detour, bool_type, callee, stays});
+  guard_ = guard;
 }
 
 int Reader::open_loop(const Location &where) {
@@ -286,13 +320,42 @@ void Reader::add_exit(const Expr &stays) {
   guard_ = guard;
 }
 
+// A resumed loop starts with the values that its last iteration has left.
+Reader::Parts Reader::first_of(gphi *phi, class loop *loop) {
+  if (!is_resumed(loop)) return parts_of(PHI_ARG_DEF_FROM_EDGE(phi, loop_preheader_edge(loop)));
+  tree result = gimple_phi_result(phi);
+  if (TREE_CODE(TREE_TYPE(result)) == COMPLEX_TYPE)
+    refuse(Cause::Type, "the loop is interrupted, and carries a complex scalar",
+           "store it in an array");
+  return {add({Step::Input, type_of(TREE_TYPE(result)), source_name(result)},
+              PHI_ARG_DEF_FROM_EDGE(phi, loop_latch_edge(loop)))};
+}
+
+void Reader::count_resumed_steps(const std::vector<gphi *> &phis) {
+  std::string name;
+  for (gphi *phi : phis) {
+    tree result = gimple_phi_result(phi),
+         initial = PHI_ARG_DEF_FROM_EDGE(phi, loop_preheader_edge(region_.loops.front()));
+    Expr carried = value_of(result);
+    if (carried->type.is_integer() && name.empty()) name = source_name(result);
+    if (TREE_CODE(initial) == INTEGER_CST && carried->type.kind != Type::Pointer)
+      source_.steps[Source::number_of(carried)].initial = number(initial);
+    source_.results.push_back(carried);
+    reading_.origins.results.push_back(result);
+  }
+  Expr count = add_carried(name.empty() ? "step" : name, index_constant(0), NULL_TREE);
+  set_next(count, plus(count, 1));
+  Expr ahead = add({Step::Input, index_type, "ahead"});
+  source_.steps_ahead = Source::number_of(ahead);
+  add_exit(binary(Op::Less, count, ahead));
+}
+
 void Reader::read_loop(Level &outer, class loop *loop, const Paths &paths) {
-  if (std::optional<Odometer> odometer = odometer_of(loop))
+  if (std::optional<Odometer> odometer = is_resumed(loop) ? std::nullopt : odometer_of(loop))
     return read_odometer(outer, loop, *odometer, paths);
   std::vector<gphi *> phis = value_phis(loop->header);
   std::vector<Parts> firsts;
-  for (gphi *phi : phis)
-    firsts.push_back(parts_of(PHI_ARG_DEF_FROM_EDGE(phi, loop_preheader_edge(loop))));
+  for (gphi *phi : phis) firsts.push_back(first_of(phi, loop));
   guard_ = paths.condition();
   int index = open_loop(expanded(location_of(loop)));
   for (size_t place = 0; place < phis.size(); ++place) {
@@ -304,6 +367,7 @@ void Reader::read_loop(Level &outer, class loop *loop, const Paths &paths) {
   }
   std::vector<Temporary> before = temporaries_;
   std::map<size_t, Expr> carried_temporaries = carry_temporaries(loop);
+  if (is_resumed(loop)) count_resumed_steps(phis);
 
   open_loops_.push_back(loop);
   Level level{loop};
@@ -313,7 +377,8 @@ void Reader::read_loop(Level &outer, class loop *loop, const Paths &paths) {
   where_ = source_.place_of(index);
   if (!level.arrivals.count(loop_latch_edge(loop)))
     refuse(Cause::ControlFlow, "jumps form a cycle inside the loop");
-  if (level.departures.empty()) refuse(Cause::Bound, "the loop never ends");
+  if (level.departures.empty() && (index > 0 || manner_.is_whole_function || detours_.ways.empty()))
+    refuse(Cause::Bound, "the loop never ends");
 
   for (gphi *phi : phis) {
     tree argument = PHI_ARG_DEF_FROM_EDGE(phi, loop_latch_edge(loop));
@@ -330,9 +395,15 @@ void Reader::read_loop(Level &outer, class loop *loop, const Paths &paths) {
   }
   for (const auto &[place, carried] : carried_temporaries)
     set_next(carried, temporaries_[place].value ? temporaries_[place].value : carried);
-  source_.loops[index].tests_last = !level.works_after_exit;
+  source_.loops[index].tests_last = !level.works_after_exit && !is_resumed(loop);
   close_loop(index);
-  temporaries_ = before;
+  for (size_t place = 0; place < before.size(); ++place) {
+    const bool resumes = is_resumed(loop) && carried_temporaries.count(place);
+    temporaries_[place].value = resumes ? carried_temporaries.at(place) : before[place].value;
+    temporaries_[place].born_under = before[place].born_under;
+  }
+  // Its only exits may lie on detours.
+  if (is_resumed(loop) || level.departures.empty()) return;
   leave_loop(outer, level, paths, index);
 }
 

@@ -26,12 +26,7 @@ bool could_be_inlined() {
 }
 
 bool might_be_read() {
-  if (n_basic_blocks_for_fn(cfun) > most_blocks) return false;
-  basic_block block = nullptr;
-  FOR_EACH_BB_FN(block, cfun) {
-    if (loop_depth(block->loop_father) > 0 && !might_be_modelled(block)) return false;
-  }
-  return true;
+  return n_basic_blocks_for_fn(cfun) <= most_blocks && !is_impassable(current_loops->tree_root);
 }
 
 // False where a caller could not supply the input.
@@ -64,7 +59,8 @@ std::optional<Callee> read_callee() {
                 {},
                 reading.region.callees,
                 reading.sets_edom,
-                reading.sets_erange};
+                reading.sets_erange,
+                source.has_detours()};
   for (int step : source.needed_steps(source.results))
     if (source.steps[step].kind == Step::Input && !source.steps[step].allocated_in &&
         !note_input(callee, step, reading.origins.trees.at(step)))
@@ -77,8 +73,10 @@ std::optional<Callee> read_callee() {
 
 } // namespace
 
+bool may_be_callee() { return could_be_inlined() && cgraph_node::get(cfun->decl)->callers; }
+
 void remember_as_callee() {
-  if (!could_be_inlined() || !might_be_read()) return;
+  if (!may_be_callee() || !might_be_read()) return;
   const Phase phase(Phase::Lifting);
   try {
     if (std::optional<Callee> callee = read_callee())
@@ -104,32 +102,6 @@ const Callee *callee_of(gcall *call) {
   return known != known_callees().end() && options_of(node->decl) == options_of(cfun->decl)
              ? &known->second
              : nullptr;
-}
-
-// The Reader's part.
-void Reader::read_callee(gcall *call, const Callee &callee) {
-  const std::string name = source_name(gimple_call_fndecl(call));
-  std::map<int, Expr> inputs;
-  for (const auto &[step, place] : callee.parameters) {
-    if (place >= gimple_call_num_args(call) ||
-        !scalar_type(TREE_TYPE(gimple_call_arg(call, place))) ||
-        (inputs[step] = value_of(gimple_call_arg(call, place)))->type !=
-            callee.source.steps[step].type)
-      refuse(Cause::Call, "the loop calls " + name + " with other arguments than it takes");
-  }
-  for (const auto &[step, object] : callee.globals) inputs[step] = address_of_object(object);
-  for (const auto &[word, function] : callee.functions)
-    if (region_.callees.emplace(word, function).first->second != function)
-      refuse(Cause::Call, "the loop calls two functions named " + word);
-  note_errno(callee.sets_edom, callee.sets_erange);
-  has_callees_ = true;
-
-  Expr value = source_.add_copy(callee.source, inputs, loop_, guard_, callee.result);
-  tree result = gimple_call_lhs(call);
-  if (!result) return;
-  if (TREE_CODE(result) != SSA_NAME || !value || value->type != type_of(TREE_TYPE(result)))
-    refuse(Cause::Call, "the result of " + name + " is no plain number");
-  define(result, {value});
 }
 
 void Reader::read_return(greturn *statement, const Paths &paths) {

@@ -18,7 +18,11 @@ struct Callee {
   std::map<int, tree> globals;
   std::map<std::string, tree> functions; // as Region::callees
   std::string sets_edom, sets_erange;
+  bool has_detours;
 };
+
+// Whether a call to the current function remains, which GCC's rules would let be inlined.
+bool may_be_callee();
 
 // Writes down the current function, if GCC's rules would let it be inlined and it can be read.
 void remember_as_callee();

@@ -5,15 +5,6 @@
 namespace looptile::lifting {
 namespace {
 
-std::string callee_name(gcall *call) {
-  if (gimple_call_internal_p(call)) return internal_fn_name(gimple_call_internal_fn(call));
-  tree callee = gimple_call_fndecl(call);
-  if (!callee || !DECL_NAME(callee)) return "a function through a pointer";
-  std::string name = IDENTIFIER_POINTER(DECL_NAME(callee));
-  const std::string prefix = "__builtin_";
-  return name.rfind(prefix, 0) == 0 ? name.substr(prefix.size()) : name;
-}
-
 bool takes_only_numbers(gcall *call) {
   auto is_number = [](tree type) {
     return (INTEGRAL_TYPE_P(type) || SCALAR_FLOAT_TYPE_P(type)) && scalar_type(type) &&
@@ -54,6 +45,15 @@ tree pointee_of(tree pointer) {
 
 } // namespace
 
+std::string Reader::callee_name(gcall *call) {
+  if (gimple_call_internal_p(call)) return internal_fn_name(gimple_call_internal_fn(call));
+  tree callee = gimple_call_fndecl(call);
+  if (!callee || !DECL_NAME(callee)) return "a function through a pointer";
+  std::string name = IDENTIFIER_POINTER(DECL_NAME(callee));
+  const std::string prefix = "__builtin_";
+  return name.rfind(prefix, 0) == 0 ? name.substr(prefix.size()) : name;
+}
+
 void Reader::read_call(gcall *call) {
   tree result = gimple_call_lhs(call);
   result_name_ = result ? source_name(result) : "";
@@ -86,6 +86,10 @@ bool Reader::read_builtin(gcall *call) {
   case BUILT_IN_ALLOCA_WITH_ALIGN:
   case BUILT_IN_STACK_SAVE: value = allocation(); break;
   case BUILT_IN_FREE:
+    // move_alloc frees its target unless that is null, which only promotion will show.
+    if (is_allocation(argument(0)) || manner_.is_first_edition) return is_allocation(argument(0));
+    add_detour("free", compared(EQ_EXPR, argument(0), constant(argument(0)->type, 0)));
+    return true;
   case BUILT_IN_STACK_RESTORE: return is_allocation(argument(0));
   case BUILT_IN_EXPECT:
   case BUILT_IN_EXPECT_WITH_PROBABILITY:

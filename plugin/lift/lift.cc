@@ -41,7 +41,15 @@ class loop *loop_after(class loop *loop) {
   return might_all_be_modelled(loop) && might_all_be_modelled(next) ? next : nullptr;
 }
 
-// Speculation costs several steps before it gains any, so the original loop takes the first few.
+void refuse_to_speculate_calls(const Region &region) {
+  for (const auto &[name, callee] : region.callees)
+    if (!fndecl_built_in_p(callee, BUILT_IN_NORMAL))
+      throw Refusal{Cause::DataExit,
+                    "the loop may end early, and " + name + " might trap in a step after its last",
+                    "let it be inlined"};
+}
+
+// The first edition speculates past every exit, once, from where the loop has run `lead_steps`.
 void start_late(lifting::Reading &reading, int lead_steps) {
   if (reading.skips_stores)
     throw Refusal{Cause::DataExit,
@@ -51,58 +59,101 @@ void start_late(lifting::Reading &reading, int lead_steps) {
     if (!trees.count(carried))
       throw Refusal{Cause::DataExit, "the loop may end early, and carries a complex scalar"};
   Region &region = reading.region;
-  for (const auto &[name, callee] : region.callees)
-    if (!fndecl_built_in_p(callee, BUILT_IN_NORMAL))
-      throw Refusal{Cause::DataExit,
-                    "the loop may end early, and " + name + " might trap in a step after its last",
-                    "let it be inlined"};
+  refuse_to_speculate_calls(region);
   region.exit = nullptr;
   region.lead_steps = lead_steps;
   for (const auto &[input, carried] : lifting::resume_after(reading.source, lead_steps))
     trees[input] = PHI_ARG_DEF_FROM_EDGE(SSA_NAME_DEF_STMT(trees.at(carried)),
                                          loop_latch_edge(region.loops.front()));
   reading.source.has_one_way_out = false;
+  reading.source.is_resumed = true;
+  reading.source.results.clear();
+  reading.origins.results.clear();
+  for (int carried : reading.source.loops[0].carried) {
+    reading.source.results.push_back(reading.source.value_of(carried));
+    reading.origins.results.push_back(trees.at(carried));
+  }
 }
 
-LiftedNest modelled(lifting::Reading reading, int lead_steps) {
+LiftedNest modelled(lifting::Reading reading) {
   using namespace lifting;
   const Origins &origins = reading.origins;
-  GccOracle oracle(reading.region, origins);
-  Model model = build_model(reading.source, oracle);
-  if (model.nest.early_exit) {
-    start_late(reading, lead_steps);
-    model = build_model(reading.source, oracle);
-  }
-
+  Model model = build_model(reading.source, GccOracle(reading.region, origins));
   Region region = std::move(reading.region);
   for (const auto &[name, step] : model.inputs) region.inputs[name] = origins.trees.at(step);
-  for (const auto &[name, origin] : model.outputs)
-    region.outputs[name] = region.exit ? origins.results[origin] : origins.trees.at(origin);
-  return {std::move(region), std::move(model.nest), reading.has_fine_points};
+  for (const auto &[name, origin] : model.outputs) region.outputs[name] = origins.results[origin];
+  return {std::move(region), std::move(model.nest), reading.has_fine_points,
+          reading.source.is_first_edition};
 }
 
+void refuse_inner_detours(const lifting::Source &source, size_t loops) {
+  for (const lifting::Step &step : source.steps)
+    if (step.kind == lifting::Step::Detour &&
+        (step.loop != 0 || loops > 1 || !source.has_inner_loops(0)))
+      throw Refusal{Cause::Call,
+                    step.name.empty() ? "the loop holds a periodic task"
+                                      : "the loop calls " + step.name,
+                    "move it out of the loop", step.where};
+}
+
+// The new code runs the iterations between one detour and the next. Speculation costs several steps
+// before it gains any, so the original loop then takes the first few.
+void run_between_detours(lifting::Reading &reading, int lead_steps) {
+  Region &region = reading.region;
+  look_ahead(reading.source, lifting::GccOracle(region, reading.origins), lead_steps);
+  region.recurs = true;
+  region.lead_steps = reading.source.has_one_way_out ? 1 : lead_steps;
+  if (!reading.source.has_one_way_out) refuse_to_speculate_calls(region);
+}
+
+// Reads the loops again for as long as a bolder manner has a chance.
 LiftedNest lift_in(lifting::Manner manner, const std::vector<class loop *> &run, int lead_steps) {
+  using lifting::Promotion;
   const Phase phase(Phase::Lifting);
-  lifting::Reading reading = lifting::read_loops(run, manner);
-  if (!reading.could_promote) return modelled(std::move(reading), lead_steps);
-  try {
-    return modelled(std::move(reading), lead_steps);
-  } catch (const Refusal &refusal) {
-    if (refusal.cause != Cause::DataExit && refusal.cause != Cause::Pointer) throw;
-    manner.promotes = true;
-    return modelled(lifting::read_loops(run, manner), lead_steps);
+  for (;;) {
+    lifting::Reading reading = lifting::read_loops(run, manner);
+    const bool has_detours = reading.source.has_detours();
+    if (manner.promotes == Promotion::None && reading.could_promote &&
+        (has_detours || reading.moves_pointers || manner.resumes)) {
+      manner.promotes = Promotion::Unconditional;
+      continue;
+    }
+    refuse_inner_detours(reading.source, run.size());
+    if (has_detours && !std::exchange(manner.resumes, true)) continue;
+    const bool could_promote = reading.could_promote || manner.promotes == Promotion::Unconditional;
+    try {
+      if (manner.resumes) run_between_detours(reading, lead_steps);
+      try {
+        return modelled(reading);
+      } catch (const lifting::EndsEarly &) {
+        if (!manner.is_first_edition) {
+          manner.resumes = true;
+          continue;
+        }
+        start_late(reading, lead_steps);
+        return modelled(std::move(reading));
+      }
+    } catch (const Refusal &refusal) {
+      const bool may_help = refusal.cause == Cause::DataExit || refusal.cause == Cause::Pointer ||
+                            (refusal.cause == Cause::Call && has_detours);
+      if (!may_help || !could_promote || manner.promotes == Promotion::All) throw;
+      manner.promotes = Promotion::All;
+    }
   }
 }
 
 } // namespace
 
+bool might_be_modelled(gimple *statement) {
+  auto *call = dyn_cast<gcall *>(statement);
+  if (!call || !gimple_vdef(call)) return true;
+  if (const lifting::Callee *callee = lifting::callee_of(call)) return !callee->has_detours;
+  return gimple_call_builtin_p(call, BUILT_IN_NORMAL) && gimple_call_fnspec(call).known_p();
+}
+
 bool might_be_modelled(basic_block block) {
-  for (gimple *statement : statements_in(block))
-    if (auto *call = dyn_cast<gcall *>(statement);
-        call && gimple_vdef(call) && !lifting::callee_of(call))
-      if (!gimple_call_builtin_p(call, BUILT_IN_NORMAL) || !gimple_call_fnspec(call).known_p())
-        return false;
-  return true;
+  const std::vector<gimple *> all = statements_in(block);
+  return std::all_of(all.begin(), all.end(), [](gimple *each) { return might_be_modelled(each); });
 }
 
 std::vector<std::vector<class loop *>> runs_of_loops(class loop *parent) {
@@ -127,14 +178,17 @@ std::vector<std::vector<class loop *>> runs_of_loops(class loop *parent) {
   return runs;
 }
 
-LiftedNest lift(const std::vector<class loop *> &run, int lead_steps) {
-  return lift_in({}, run, lead_steps);
+LiftedNest lift(const std::vector<class loop *> &run, int lead_steps, bool is_first_edition) {
+  lifting::Manner manner;
+  manner.is_first_edition = is_first_edition;
+  return lift_in(manner, run, lead_steps);
 }
 
 std::string identity_of(const LiftedNest &lifted, int lead_steps) {
   if (!lifted.has_fine_points) return describe(lifted.nest);
   lifting::Manner coarse;
   coarse.skips_fine_points = true;
+  coarse.is_first_edition = lifted.is_first_edition;
   try {
     return describe(lift_in(coarse, lifted.region.loops, lead_steps).nest);
   } catch (const Refusal &) { // then no earlier release had a name for it

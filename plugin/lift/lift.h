@@ -10,6 +10,7 @@ namespace looptile {
 
 // A quick test, which most blocks with input or output fail.
 bool might_be_modelled(basic_block block);
+bool might_be_modelled(gimple *statement);
 
 // Cuts the loops directly inside `parent` into runs that might each be one Region, in order. A
 // loop that cannot join a neighbour is a run of its own. Cheap: it builds no model.
@@ -17,7 +18,11 @@ std::vector<std::vector<class loop *>> runs_of_loops(class loop *parent);
 
 // Models a run, or any consecutive part of one; a loop that may end early, from where it has run
 // `lead_steps` iterations. Throws a Refusal.
-LiftedNest lift(const std::vector<class loop *> &run, int lead_steps);
+//
+// Some loops that the first release accepted now make a better Nest, with another name. The first
+// edition is the Nest that it made, for which plans may have been stored.
+LiftedNest lift(const std::vector<class loop *> &run, int lead_steps,
+                bool is_first_edition = false);
 
 // The text whose hash names the nest. Stored plans find their nests by it, so it stays the same
 // from release to release. It therefore leaves out the fine points that lifting has learned since

@@ -130,12 +130,27 @@ Expr Reader::read_scalar(const Place &place, Type type) {
     guard_ = guard;
     return select(test, first, second);
   }
-  if (Temporary *temporary = temporary_at(place.address, type)) return current_value(*temporary);
   Step step{Step::Read, type, source_name(place.origin), {}, place.address};
   step.access = place.facts;
-  step.stride_of_dimension = descriptor_dimension(place.origin);
-  step.is_lower_bound = is_lower_bound(place.origin);
-  return add(step, place.origin);
+  step.descriptor = descriptor_field(place.origin);
+  return read_place(step, place.origin);
+}
+
+Expr Reader::read_place(Step read, tree origin) {
+  Temporary *temporary = temporary_at(read.address, read.type);
+  if (temporary) note_use(*temporary, read);
+  if (temporary) return current_value(*temporary);
+  note_access(read, origin);
+  read.access.cannot_trap |= is_read_by_reference(read);
+  return add(std::move(read), origin);
+}
+
+void Reader::write_place(Step store, tree origin) {
+  Temporary *temporary = temporary_at(store.address, store.type);
+  if (temporary) note_use(*temporary, store);
+  if (temporary) return assign(*temporary, store.value);
+  note_access(store, origin);
+  add(std::move(store), origin);
 }
 
 void Reader::write_scalar(const Place &place, const Expr &value) {
@@ -146,12 +161,10 @@ void Reader::write_scalar(const Place &place, const Expr &value) {
     guard_ = binary(Op::And, guard, negated(test));
     write_scalar({if_false, place.origin, place.facts}, value);
     guard_ = guard;
-  } else if (Temporary *temporary = temporary_at(place.address, value->type)) {
-    assign(*temporary, value);
   } else {
     Step step{Step::Store, value->type, source_name(place.origin), value, place.address};
     step.access = place.facts;
-    add(step, place.origin);
+    write_place(step, place.origin);
   }
 }
 
@@ -165,7 +178,7 @@ void Reader::copy_aggregate(tree target, tree value) {
   std::optional<Place> from;
   if (!clears) from = place_of(value);
   std::vector<Member> members;
-  if (!collect_members(type, 0, members))
+  if (!collect_members(type, 0, loop_ <= 0 ? most_members() : few_members, members))
     return copy_block(to, from, constant({Type::Unsigned, 8}, 0),
                       constant(size_type(), int_size_in_bytes(type)), type);
 

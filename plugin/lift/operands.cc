@@ -122,8 +122,7 @@ Reader::Parts Reader::outer_value(tree name) {
 
 Expr Reader::input(tree value, Type type) {
   Step step{Step::Input, type, source_name(value)};
-  step.stride_of_dimension = descriptor_dimension(value);
-  step.is_lower_bound = is_lower_bound(value);
+  step.descriptor = descriptor_field(value);
   return add(step, value);
 }
 

@@ -4,25 +4,31 @@
 
 #include "analysis/lifting/paths.h"
 #include "plugin/lift/callees.h"
+#include "plugin/lift/detours.h"
 #include "plugin/lift/odometer.h"
 #include "plugin/lift/oracle.h"
 #include "plugin/lift/trees.h"
 
 namespace looptile::lifting {
 
+// Which scalars in memory are read before the loops and stored after them.
+enum class Promotion { None, Unconditional, All };
+
 struct Reading {
   Source source;
   Origins origins;
   Region region; // without inputs and outputs
   bool could_promote = false;
-  bool skips_stores = false; // to variables that only the loops themselves read
+  bool moves_pointers = false; // from one place in memory to another, as a swap does
+  bool skips_stores = false;   // to variables that only the loops themselves read
   bool has_fine_points = false;
   std::string sets_edom, sets_erange; // a function that it calls, for each value of errno
 };
 
 struct Manner {
-  // Counters and pointers that the loops keep in memory are read before them and stored after them.
-  bool promotes = false;
+  Promotion promotes = Promotion::None;
+  bool resumes = false; // see Source::is_resumed
+  bool is_first_edition = false;
   // The reading only serves to name the nest; see identity_of().
   bool skips_fine_points = false;
   // From the function's entry to its return, whose value is the one result. The run has all of its
@@ -35,10 +41,20 @@ Reading read_loops(const std::vector<class loop *> &run, Manner manner);
 
 class Reader {
 public:
+  // A scalar at a constant distance from a pointer that the loops do not change.
+  struct FixedPlace {
+    tree root; // that pointer, or a variable that holds the scalar
+    int64_t offset;
+    Step store; // the first to it
+    tree reference;
+  };
+  // A local variable, or the root and the offset of a FixedPlace.
+  using Variable = std::pair<tree, std::optional<int64_t>>;
   // What earlier readings have found out about Temporaries. A reading that adds to it throws Retry.
   struct Lessons {
     std::set<tree> in_memory = {};
-    std::set<std::pair<tree, class loop *>> changed_in = {};
+    std::set<std::pair<Variable, class loop *>> changed_in = {};
+    std::optional<std::vector<FixedPlace>> promoted = {};
   };
   struct Retry {};
 
@@ -60,16 +76,18 @@ private:
   // A scalar of a local variable that is in memory only since std::min, a lambda or the like took
   // its address, and that nothing after the loops reads.
   struct Temporary {
-    tree variable;
+    Variable variable;
+    std::string name;
     int64_t offset;
     Type type;
     class loop *scope; // each iteration of which starts without it; or the loop around the region
     Expr value = {};   // null while it has none
     Expr born_under = {};
-    // If promoted: a reference to it, the root of its address, and the step that reads it first.
-    tree reference = NULL_TREE;
+    // If promoted: the root of its address, the step that reads it first, and any reference to it.
     Expr root = {};
     int first_read = 0;
+    tree reference = NULL_TREE;
+    bool is_stored_each_step = false, is_used = false;
   };
   struct Departure {
     edge way;
@@ -99,13 +117,18 @@ private:
 
   // blocks.cc
   void survey(class loop *loop);
+  void avoid_detours(class loop *loop);
   void avoid_reallocation(class loop *loop, gimple *call);
   void walk(Level &level);
   void arrive(Level &level, edge way, const Paths &paths);
   void read_block(Level &level, basic_block block, const Paths &paths);
   void read_phis(const Level &level, basic_block block);
   void read_branch(Level &level, gcond *branch, const Paths &paths);
+  void add_detour(const std::string &callee, const Expr &avoids);
   void read_loop(Level &outer, class loop *loop, const Paths &paths);
+  Parts first_of(gphi *phi, class loop *loop);
+  void count_resumed_steps(const std::vector<gphi *> &phis);
+  bool is_resumed(class loop *loop) const { return manner_.resumes && loop == region_.loops[0]; }
   void leave_loop(Level &outer, const Level &level, const Paths &paths, int index);
   int open_loop(const Location &where);
   void close_loop(int index);
@@ -149,6 +172,8 @@ private:
   void write_memory(const Place &place, tree type, const Parts &value);
   Expr read_scalar(const Place &place, Type type);
   void write_scalar(const Place &place, const Expr &value);
+  Expr read_place(Step read, tree origin);
+  void write_place(Step store, tree origin);
   void copy_aggregate(tree target, tree value);
   void copy_block(const Place &to, const std::optional<Place> &from, const Expr &byte,
                   const Expr &length, tree type);
@@ -162,18 +187,32 @@ private:
   // temporaries.cc
   void note_store(gimple *store, basic_block block);
   void find_temporaries();
-  void promote(tree reference);
-  void store_promoted();
+  size_t most_members() const;
   Temporary *temporary_at(const Expr &address, Type type);
   Expr current_value(const Temporary &temporary);
   void assign(Temporary &temporary, const Expr &value);
   void end_lifetime(tree variable);
+  Expr carry(Temporary &temporary);
   std::map<size_t, Expr> carry_temporaries(class loop *loop);
   void merge_temporaries(const Level &level, const std::vector<Paths> &ways, int index);
   void check_temporaries();
   [[noreturn]] void leave_in_memory(tree variable);
 
+  // promotion.cc
+  std::optional<FixedPlace> fixed_place(const Step &access, tree origin) const;
+  bool lies_in_variable(const Step &access) const;
+  bool is_read_by_reference(const Step &access) const;
+  void note_fixed_target(tree target);
+  void note_access(const Step &access, tree origin);
+  void choose_promoted();
+  void promote_first_edition();
+  void promote(const FixedPlace &place);
+  void note_use(Temporary &temporary, const Step &access);
+  void add_witness(const Temporary &temporary);
+  void store_promoted();
+
   // calls.cc
+  static std::string callee_name(gcall *call);
   void read_call(gcall *call);
   bool read_builtin(gcall *call);
   void read_block_call(gcall *call);
@@ -186,6 +225,7 @@ private:
 
   // callees.cc
   void read_callee(gcall *call, const Callee &callee);
+  class Replay;
   void read_return(greturn *statement, const Paths &paths);
   void finish_function(const Level &top);
 
@@ -210,9 +250,12 @@ private:
   std::map<tree, Expr> objects_; // their addresses
   std::map<std::pair<int, Expr>, Expr> finals_;
   std::vector<std::pair<tree, class loop *>> stored_variables_; // with their scopes, where known
-  std::vector<tree> fixed_targets_; // integers and pointers stored at unchanging addresses
+  std::vector<tree> fixed_targets_; // those that the first edition promotes
+  std::vector<FixedPlace> fixed_places_;
+  std::set<std::pair<Expr, bool>> indexed_roots_; // and whether a member array is indexed
   std::vector<Temporary> temporaries_;
   std::set<basic_block> avoided_; // blocks that the entry makes sure do not run
+  Detours detours_;
   std::vector<gimple *> writers_;
   std::vector<gcall *> pure_calls_;
   std::optional<Type> stored_type_; // the first that the loops store, for memset and memcpy

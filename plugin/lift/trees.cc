@@ -3,8 +3,8 @@
 namespace looptile::lifting {
 namespace {
 
-constexpr size_t most_members = 16;
-constexpr int farthest_name = 8; // definitions to follow in search of a name
+constexpr int farthest_store = 64; // stores to look back over for a variable's first value
+constexpr int farthest_name = 8;   // definitions to follow in search of a name
 
 std::string users_name(tree identifier) {
   if (!identifier) return {};
@@ -35,6 +35,23 @@ bool is_field_named(tree reference, const char *name) {
   if (TREE_CODE(reference) != COMPONENT_REF) return false;
   tree identifier = DECL_NAME(TREE_OPERAND(reference, 1));
   return identifier && id_equal(identifier, name);
+}
+
+std::optional<int> dimension_of_stride(tree value) {
+  for (int reach = 0; reach < 2 && TREE_CODE(value) == SSA_NAME; ++reach) {
+    gimple *definition = SSA_NAME_DEF_STMT(value);
+    if (gimple_assign_load_p(definition)) value = gimple_assign_rhs1(definition);
+    // The first stride is 1 where the descriptor says 0.
+    if (is_a<gphi *>(definition) && gimple_phi_num_args(definition) == 2)
+      value =
+          gimple_phi_arg_def(definition, integer_onep(gimple_phi_arg_def(definition, 0)) ? 1 : 0);
+  }
+  if (!is_field_named(value, "stride")) return std::nullopt;
+  tree dimension = TREE_OPERAND(value, 0);
+  if (TREE_CODE(dimension) != ARRAY_REF || !is_field_named(TREE_OPERAND(dimension, 0), "dim") ||
+      !tree_fits_shwi_p(TREE_OPERAND(dimension, 1)))
+    return std::nullopt;
+  return static_cast<int>(tree_to_shwi(TREE_OPERAND(dimension, 1)));
 }
 
 bool is_blank(basic_block block) {
@@ -91,49 +108,52 @@ std::string spelling_of_type(tree type) {
 
 std::string source_name(tree value) { return name_within(value, farthest_name); }
 
-std::optional<int> descriptor_dimension(tree value) {
-  for (int reach = 0; reach < 2 && TREE_CODE(value) == SSA_NAME; ++reach) {
-    gimple *definition = SSA_NAME_DEF_STMT(value);
-    if (gimple_assign_load_p(definition)) value = gimple_assign_rhs1(definition);
-    // The first stride is 1 where the descriptor says 0.
-    if (is_a<gphi *>(definition) && gimple_phi_num_args(definition) == 2)
-      value =
-          gimple_phi_arg_def(definition, integer_onep(gimple_phi_arg_def(definition, 0)) ? 1 : 0);
-  }
-  if (!is_field_named(value, "stride")) return std::nullopt;
-  tree dimension = TREE_OPERAND(value, 0);
-  if (TREE_CODE(dimension) != ARRAY_REF || !is_field_named(TREE_OPERAND(dimension, 0), "dim") ||
-      !tree_fits_shwi_p(TREE_OPERAND(dimension, 1)))
-    return std::nullopt;
-  return static_cast<int>(tree_to_shwi(TREE_OPERAND(dimension, 1)));
-}
-
-bool is_lower_bound(tree value) {
+DescriptorField descriptor_field(tree value) {
+  if (std::optional<int> dimension = dimension_of_stride(value))
+    return {DescriptorField::Stride, *dimension};
   if (TREE_CODE(value) == SSA_NAME && gimple_assign_load_p(SSA_NAME_DEF_STMT(value)))
     value = gimple_assign_rhs1(SSA_NAME_DEF_STMT(value));
-  return is_field_named(value, "lbound");
+  if (is_field_named(value, "lbound")) return {DescriptorField::LowerBound};
+  return {is_field_named(value, "span") ? DescriptorField::Span : DescriptorField::None};
 }
 
-bool collect_members(tree type, int64_t offset, std::vector<Member> &members) {
+bool collect_members(tree type, int64_t offset, size_t most, std::vector<Member> &members) {
   if (scalar_type(type)) {
     members.push_back({offset, type});
-    return members.size() <= most_members;
+    return members.size() <= most;
   }
   int64_t size = int_size_in_bytes(type);
   if (size < 0 || (AGGREGATE_TYPE_P(type) && TYPE_REVERSE_STORAGE_ORDER(type))) return false;
   if (TREE_CODE(type) == ARRAY_TYPE) {
     int64_t step = int_size_in_bytes(TREE_TYPE(type));
     for (int64_t place = 0; place < size; place += step)
-      if (step <= 1 || !collect_members(TREE_TYPE(type), offset + place, members)) return false;
+      if (step <= 1 || !collect_members(TREE_TYPE(type), offset + place, most, members))
+        return false;
     return true;
   }
   if (TREE_CODE(type) != RECORD_TYPE) return false;
   for (tree field = TYPE_FIELDS(type); field; field = DECL_CHAIN(field))
     if (TREE_CODE(field) == FIELD_DECL &&
         (DECL_BIT_FIELD(field) || TREE_THIS_VOLATILE(field) ||
-         !collect_members(TREE_TYPE(field), offset + int_byte_position(field), members)))
+         !collect_members(TREE_TYPE(field), offset + int_byte_position(field), most, members)))
       return false;
   return true;
+}
+
+tree first_value(tree variable, edge entry) {
+  gphi *memory = get_virtual_phi(entry->dest);
+  tree state = memory ? PHI_ARG_DEF_FROM_EDGE(memory, entry) : NULL_TREE;
+  for (int looks = 0; state && looks < farthest_store; ++looks) {
+    gimple *store = SSA_NAME_DEF_STMT(state);
+    if (!is_gimple_assign(store) && !is_gimple_call(store)) break;
+    tree target = gimple_get_lhs(store);
+    if (target == variable && gimple_assign_single_p(store) && !gimple_clobber_p(store) &&
+        is_gimple_reg_type(TREE_TYPE(variable)) && TREE_CODE(TREE_TYPE(variable)) != COMPLEX_TYPE)
+      return gimple_assign_rhs1(store);
+    if (stmt_may_clobber_ref_p(store, variable)) break;
+    state = gimple_vuse(store);
+  }
+  return NULL_TREE;
 }
 
 bool is_logical(tree type) {

@@ -1,7 +1,7 @@
 // Small questions about GCC's trees and edges.
 #pragma once
 
-#include "analysis/nest/expr.h"
+#include "analysis/lifting/source.h"
 #include "plugin/gcc.h"
 
 namespace looptile::lifting {
@@ -13,17 +13,17 @@ std::string spelling_of_type(tree type);
 
 // What the source calls a value or a piece of memory; empty if it has no name of the user's.
 std::string source_name(tree value);
-// For the stride in a Fortran array descriptor, its dimension.
-std::optional<int> descriptor_dimension(tree value);
-
-bool is_lower_bound(tree value);
+DescriptorField descriptor_field(tree value);
 
 struct Member {
   int64_t offset;
   tree type;
 };
-// Appends the scalars of a type; false unless there are only a few.
-bool collect_members(tree type, int64_t offset, std::vector<Member> &members);
+inline constexpr size_t few_members = 16;
+// Appends the scalars of a type; false where there are more than `most`.
+bool collect_members(tree type, int64_t offset, size_t most, std::vector<Member> &members);
+// What the code just before the loops stores in a whole scalar variable; null if that is unknown.
+tree first_value(tree variable, edge entry);
 // Whether it is a LOGICAL of Fortran. A bool of C or C++ is always 0 or 1.
 bool is_logical(tree type);
 // In memory, a Bool is an integer.

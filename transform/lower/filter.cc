@@ -1,6 +1,7 @@
 #include "transform/lower/filter.h"
 
 #include "analysis/nest/every.h"
+#include "analysis/nest/steps_ahead.h"
 #include "transform/cost/work.h"
 #include "transform/lower/bounds.h"
 
@@ -18,8 +19,22 @@ bool may_trap(const Expr &value) {
   return found;
 }
 
+// The filter spares tiny sizes the count of the steps ahead. It takes any to be the most.
+Expr without_counting(const Expr &value) {
+  std::optional<StepsAhead> ahead = StepsAhead::of(value);
+  return ahead ? select(ahead->at_first(ahead->goes_on), index_constant(StepsAhead::most),
+                        index_constant(0))
+               : value;
+}
+
 Expr may_suit(const Nest &nest, const Plan &plan) {
-  Expr any = holds(common_bounds(plan));
+  const Polyhedron common = common_bounds(plan);
+  Polyhedron bounds;
+  for (const Affine &bound : common.constraints())
+    if (!nest.steps_ahead || std::all_of(bound.terms().begin(), bound.terms().end(),
+                                         [](const auto &term) { return term.second > 0; }))
+      bounds.add(bound);
+  Expr any = holds(bounds);
   any = rewrite(any, [&](const Expr &node) {
     return node->op == Op::Symbol && node->name == work_symbol ? work_of(nest) : node;
   });
@@ -44,11 +59,12 @@ Block size_filter(const Nest &lifted, const Nest &nest, const Plan &plan) {
   for (auto step = nest.entry.rbegin(); step != nest.entry.rend(); ++step) {
     if (step->name.empty() ? !needs_protection : !needed.count(step->name)) continue;
     if (is_for_every_row(step->value)) return {};
-    collect_symbols(step->value, needed);
-    needs_protection |= may_trap(step->value);
+    Expr value = without_counting(step->value);
+    collect_symbols(value, needed);
+    needs_protection |= may_trap(value);
     backwards.push_back(step->name.empty()
-                            ? Instruction{Instruction::Require, step->reason, {}, {}, step->value}
-                            : Instruction{Instruction::Assign, step->name, step->value});
+                            ? Instruction{Instruction::Require, step->reason, {}, {}, value}
+                            : Instruction{Instruction::Assign, step->name, value});
   }
   return {backwards.rbegin(), backwards.rend()};
 }

@@ -1,6 +1,7 @@
 #include "transform/lower/guard.h"
 
 #include "analysis/nest/every.h"
+#include "analysis/nest/steps_ahead.h"
 #include "transform/lower/guard/gather.h"
 #include "transform/lower/guard/rows.h"
 #include "transform/lower/guard/scan.h"
@@ -51,7 +52,12 @@ private:
   }
 
   bool needs_test(const HoistedLoad &hoisted, int array) const {
-    return nest_.is_written(array) && !hoisted.apart_from.count(array);
+    return (hoisted.is_stored || nest_.is_written(array)) && !hoisted.apart_from.count(array);
+  }
+
+  // Those at constant distances were told apart when they were read.
+  static bool needs_test(const HoistedLoad &a, const HoistedLoad &b) {
+    return (a.is_stored || b.is_stored) && root_of(a.pointer).first != root_of(b.pointer).first;
   }
 
   const std::vector<Side> &sides(int array) {
@@ -99,6 +105,11 @@ private:
         if (needs_test(hoisted, a))
           pairs.push_back({span(a), span(hoisted), name + " holds no bound, stride or pointer"});
     }
+    const std::vector<HoistedLoad> &scalars = nest_.hoisted_loads;
+    for (auto a = scalars.begin(); a != scalars.end(); ++a)
+      for (auto b = std::next(a); b != scalars.end(); ++b)
+        if (needs_test(*a, *b))
+          pairs.push_back({span(*a), span(*b), "no scalar that the loops change has two names"});
     // The test for interleaving divides, so it runs only when the cheap tests have failed.
     Expr all_apart = truth(true);
     for (const Pair &pair : pairs)
@@ -121,7 +132,7 @@ private:
       if (nest_.is_written(array) || meets_a_table(array))
         parts.push_back({span(array), nest_.is_written(array)});
     for (const HoistedLoad &hoisted : nest_.hoisted_loads)
-      if (meets_a_table(hoisted)) parts.push_back({span(hoisted), false});
+      if (meets_a_table(hoisted)) parts.push_back({span(hoisted), hoisted.is_stored});
     auto is_written = [&](int array) { return nest_.is_written(array); };
     if (!parts.empty() || std::any_of(tables_.begin(), tables_.end(), is_written) ||
         has_masked_use_of_a_table())
@@ -143,11 +154,34 @@ private:
   std::map<int, Span> spans_;
 };
 
+void count_steps(const StepsAhead &ahead, const Expr &count, CodeBuilder &code) {
+  std::vector<Expr> currents;
+  for (const StepsAhead::Scalar &scalar : ahead.scalars) {
+    currents.push_back(StepsAhead::current(currents.size(), scalar.first->type));
+    code.assign(currents.back(), scalar.first);
+  }
+  code.assign(count, index_constant(0));
+  Expr goes_on = code.variable("goes_on", ahead.goes_on);
+  code.while_loop(goes_on, [&] {
+    std::vector<Expr> nexts;
+    nexts.reserve(currents.size());
+    for (const StepsAhead::Scalar &scalar : ahead.scalars)
+      nexts.push_back(code.variable("next", scalar.next));
+    for (size_t scalar = 0; scalar < currents.size(); ++scalar)
+      code.assign(currents[scalar], nexts[scalar]);
+    code.assign(count, plus(count, 1));
+    code.assign(goes_on,
+                both(binary(Op::Less, count, index_constant(StepsAhead::most)), ahead.goes_on));
+  });
+}
+
 } // namespace
 
 void lower_entry(const Nest &nest, CodeBuilder &code) {
   for (const EntryStep &step : nest.entry)
-    if (!step.name.empty()) {
+    if (std::optional<StepsAhead> ahead = StepsAhead::of(step.value)) {
+      count_steps(*ahead, symbol(index_type, step.name), code);
+    } else if (!step.name.empty()) {
       code.assign(symbol(step.value->type, step.name), step.value);
     } else if (is_for_every_row(step.value)) {
       code.assign(each_row(), index_constant(0));

@@ -104,14 +104,19 @@ Code lower(const Nest &lifted, const Nest &nest, const Plan &plan, const Machine
     };
     lower_from(0);
 
-    for (const Output &output : nest.outputs)
-      code.assign(symbol(output.value->type, output.name),
-                  rewrite(output.value, [&](const Expr &node) {
-                    return node->op == Op::Cell ? variables.at(node->access.array) : node;
-                  }));
+    for (const Output &output : nest.outputs) {
+      Expr value = rewrite(output.value, [&](const Expr &node) {
+        return node->op == Op::Cell ? variables.at(node->access.array) : node;
+      });
+      if (output.pointer)
+        code.store(output.pointer, value);
+      else
+        code.assign(symbol(value->type, output.name), value);
+    }
   });
   Names outputs;
-  for (const Output &output : nest.outputs) outputs.insert(output.name);
+  for (const Output &output : nest.outputs)
+    if (!output.pointer) outputs.insert(output.name);
   prune_unused(body, outputs);
   return {std::move(body), size_filter(lifted, nest, plan)};
 }

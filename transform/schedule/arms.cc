@@ -91,6 +91,24 @@ Arm arm_for(Step root, const std::vector<Polyhedron> &regions) {
   return arm;
 }
 
+// Where the original loop runs beside the new code, the loops inside it get plans of their own.
+// These are much like the entry's for one step at a time, unless its registers hold several steps.
+std::optional<Step> parts_alone(const Entry &entry) {
+  const Nest &nest = entry.variant->nest();
+  if (const Step *chunks = chunk_step(nest, entry.root))
+    return step_by_step(entry.root, chunks->axis);
+  if (!nest.steps_ahead) return std::nullopt;
+  auto deepest = std::max_element(nest.statements.begin(), nest.statements.end(),
+                                  [](auto &a, auto &b) { return a.loops.size() < b.loops.size(); });
+  if (deepest->loops.empty()) return entry.root;
+  const std::string &outermost = nest.loops[deepest->loops.front()].counter;
+  bool holds_several = false;
+  visit(entry.root, [&](const Step &step) {
+    holds_several |= step.kind == Step::Register && step.axis == outermost && step.width() > 1;
+  });
+  return holds_several ? std::nullopt : std::optional(step_by_step(entry.root, outermost));
+}
+
 } // namespace
 
 ArmChooser::ArmChooser(const NestVariant &original, const Shapes &shapes)
@@ -125,10 +143,8 @@ double ArmChooser::whichever_arms_run(const Sizes &sizes, const Gain &gain) cons
 double ArmChooser::gain(const Entry &entry, const Sizes &sizes) {
   return whichever_arms_run(sizes, [&](const Sizes &with_arms) {
     double before = gcc_cycles(with_arms);
-    // Without speculation, the sweeps of a loop that may end early get plans of their own.
-    if (const Step *chunks = chunk_step(entry.variant->nest(), entry.root)) {
-      Features sweeps =
-          entry.variant->features_at(step_by_step(entry.root, chunks->axis), with_arms);
+    if (std::optional<Step> parts = parts_alone(entry)) {
+      Features sweeps = entry.variant->features_at(*parts, with_arms);
       before = std::min(before, priced(sweeps, machine_).cycles(machine_));
     }
     return gain_of(before, entry.variant->features_at(entry.root, with_arms));

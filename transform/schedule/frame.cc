@@ -52,6 +52,10 @@ public:
           counter != spare.end() ? Affine::symbol(*counter) : pivot_of(number, axis);
       if (!form) form = loop_end(number, axis, found);
       if (!form) return false;
+      if (std::optional<Affine> end =
+              counter == spare.end() ? end_of_own_sweep(number, axis) : std::nullopt;
+          end && !has_counters(number, *form) && !(*end - *form).is_constant())
+        form = end;
       found[axis] = *form;
     }
     settle(number, found);
@@ -140,6 +144,38 @@ private:
       // Past a triangle's last iteration is its diagonal, where the recurrence puts the statement.
       return end + (!is_first && has_counters(number, end) ? 1 : 0);
     }
+    return std::nullopt;
+  }
+
+  // The scalars of a residual stand at the ends of its sweep, whose sizes may not be the main
+  // one's.
+  std::optional<Affine> end_of_own_sweep(int number, const std::string &axis) const {
+    std::vector<int> scalars{number};
+    for (size_t next = 0; next < scalars.size(); next++)
+      for (const Dependence &dependence : partial_.order.open()) {
+        const bool is_source = dependence.source == scalars[next];
+        const int other = is_source ? dependence.sink : dependence.source;
+        if ((!is_source && dependence.sink != scalars[next]) ||
+            dependence.kind != Dependence::Flow || dependence.source >= dependence.sink ||
+            nest_.array_of(dependence.source_cell).kind == Array::Memory ||
+            std::count(scalars.begin(), scalars.end(), other))
+          continue;
+        if (nest_.statements[other].loops == nest_.statements[number].loops)
+          scalars.push_back(other);
+        else if (placed_.count(other) && other != main_)
+          return end_along(other, axis, is_source ? 1 : -1);
+      }
+    return std::nullopt;
+  }
+
+  // From below for a sign of 1, and from above for -1.
+  std::optional<Affine> end_along(int number, const std::string &axis, int64_t sign) const {
+    Polyhedron points = nest_.statements[number].domain;
+    points.add_equal(Affine::symbol("#"), placed_.at(number).at(axis));
+    Polyhedron bounds =
+        points.shadow(nest_.counter_set(nest_.statements[number])).given(nest_.context);
+    for (const Affine &bound : bounds.constraints())
+      if (bound.coefficient("#") == sign) return bound.without("#") * -sign;
     return std::nullopt;
   }
 

@@ -58,11 +58,12 @@ Features NestVariant::features_at(const Step &root, const Sizes &sizes) const {
 Names conditional_parameters(const Nest &nest) {
   Names conditional;
   for (const EntryStep &step : nest.entry)
-    visit(step.value, [&](const Expr &node) {
-      if ((node->op == Op::Load && !is_true(node[1])) ||
-          (node->op == Op::Symbol && conditional.count(node->name)))
-        conditional.insert(step.name);
-    });
+    if (step.name != nest.steps_ahead)
+      visit(step.value, [&](const Expr &node) {
+        if ((node->op == Op::Load && !is_true(node[1])) ||
+            (node->op == Op::Symbol && conditional.count(node->name)))
+          conditional.insert(step.name);
+      });
   conditional.erase("");
   return conditional;
 }

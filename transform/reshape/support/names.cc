@@ -22,6 +22,7 @@ Names symbol_names(const Nest &nest) {
   for (const Output &output : nest.outputs) {
     names.insert(output.name);
     collect(output.value);
+    if (output.pointer) collect(output.pointer);
   }
   for (const HoistedLoad &hoisted : nest.hoisted_loads) collect(hoisted.pointer);
   for (const Array &array : nest.arrays) {
