@@ -100,6 +100,7 @@ private:
   Form conversion_form(const Expr &source);
   Form division_form(const Expr &source);
   Form wrapped_index_form(const Expr &source);
+  Form masked_index_form(const Expr &source);
   Form mask_form(const Expr &source);
   Form extremum_form(const Expr &source);
   Form folded_form(const Expr &source);

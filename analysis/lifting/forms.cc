@@ -291,7 +291,32 @@ Form Evaluator::wrapped_index_form(const Expr &source) {
   return {source->op == Op::Div ? Affine(quotient) : dividend - size * quotient, true};
 }
 
+// (i + 1) & (n - 1), which wraps if n is a power of two.
+Form Evaluator::masked_index_form(const Expr &source) {
+  const size_t side = attempt_.fixity(source[0]) == Fixity::Varying ? 0 : 1;
+  if (mode_ != InLoops || source_.is_first_edition ||
+      attempt_.fixity(source[1 - side]) == Fixity::Varying)
+    throw NotAffine{};
+  const Affine index = affine(form(source[side]).value), size = affine(exact(source[1 - side])) + 1;
+  const Polyhedron known = (piece_ & attempt_.entry.known()).add(size - 1);
+  if (!has_counters(index) || !known.implies(index + size * most_cases) ||
+      !known.implies(size * most_cases - index) || !assume(size - 1))
+    throw NotAffine{};
+  attempt_.entry.require(
+      binary(Op::Equal, binary(Op::And, to_expr(size), to_expr(size - 1)), index_constant(0)),
+      size.str() + " is a power of two");
+  int64_t turns = 0;
+  while (!decide(index - size * turns)) --turns;
+  while (decide(index - size * (turns + 1))) ++turns;
+  return {index - size * turns, true};
+}
+
 Form Evaluator::mask_form(const Expr &source) {
+  if (source[0]->op != Op::Constant && source[1]->op != Op::Constant) try {
+      return masked_index_form(source);
+    } catch (const NotAffine &) {
+      return folded_form(source);
+    }
   int64_t bits = source[1]->op == Op::Constant ? sign_extended(source[1]) : 0;
   if (bits == 0 || bits < -coefficient_limit || bits >= coefficient_limit)
     return folded_form(source);

@@ -52,7 +52,7 @@ int main(void) {
   for (int n = 900; n <= 1100; n += 200) {
     double *a = doubles(n * n), *next = doubles(n * n);
     blocks = large_blocks = requests = errno = 0;
-    int steps = relax(24, n, 1e-9, (void *)a, (void *)next);
+    int steps = relax(34, n, 1e-9, (void *)a, (void *)next);
 #if defined __OPTIMIZE__ && defined __x86_64__
     assert(blocks == 1 && requests == (n > 1000));
 #endif

@@ -7,6 +7,26 @@
 #include <algorithm>
 
 namespace looptile {
+namespace {
+
+// Where the piece starts on the axis, if two of its own bounds leave it only a few values there.
+std::optional<Affine> narrow_place(const Piece &piece, const std::string &axis) {
+  constexpr int64_t widest = 8;
+  const Affine &coordinate = piece.axes.at(axis);
+  auto is_closed = [&](const Affine &form) {
+    return std::none_of(piece.open.begin(), piece.open.end(),
+                        [&](const std::string &name) { return form.mentions(name); });
+  };
+  for (const Affine &low : piece.domain.constraints())
+    for (const Affine &high : piece.domain.constraints())
+      if ((low + high).is_constant() && (low + high).constant() < widest &&
+          is_closed(coordinate - low))
+        return coordinate - low;
+  return std::nullopt;
+}
+
+} // namespace
+
 void StepLowering::lower_tile(const Step &step, Scope scope) {
   Expr start = code_.fresh(index_type, step.axis + "_lo");
   Range hull = hull_of(scope, start->name, step.axis);
@@ -32,14 +52,17 @@ void StepLowering::lower_tile_body(const Step &step, Scope scope, const Range &h
   writer_.values().forget();
 }
 
-// Where a Split has left parts that lie one after the other on the axis, each gets its own loop.
+// Where a Split has left parts that lie one after the other on the axis, each gets its own loop. So
+// do the two ends of a row, since one loop would walk all that lies between them.
 bool StepLowering::lower_part_by_part(const Step &step, const Scope &scope) {
-  int some_part = scope.pieces.front().part;
   Scope first = scope, second = scope;
-  first.pieces.clear();
-  second.pieces.clear();
-  for (const Piece &piece : scope.pieces)
-    (piece.part == some_part ? first : second).pieces.push_back(piece);
+  auto divide = [&](const std::function<bool(const Piece &)> &is_first) {
+    first.pieces.clear();
+    second.pieces.clear();
+    for (const Piece &piece : scope.pieces)
+      (is_first(piece) ? first : second).pieces.push_back(piece);
+    return !second.pieces.empty();
+  };
   auto precedes = [&](const Scope &early, const Scope &late) {
     for (const Piece &a : early.pieces)
       for (const Piece &b : late.pieces) {
@@ -50,7 +73,21 @@ bool StepLowering::lower_part_by_part(const Step &step, const Scope &scope) {
       }
     return true;
   };
-  if (second.pieces.empty()) return false;
+  const Piece &some = scope.pieces.front();
+  if (!divide([&](const Piece &piece) { return piece.part == some.part; })) {
+    std::map<const Piece *, Affine> places;
+    for (const Piece &piece : scope.pieces)
+      if (std::optional<Affine> place = narrow_place(piece, step.axis); place && step.width() == 1)
+        places.emplace(&piece, *place);
+      else
+        return false;
+    auto is_near = [&](const Piece &piece) {
+      return (places.at(&piece) - places.at(&some)).is_constant();
+    };
+    if (!divide(is_near) &&
+        !divide([&](const Piece &piece) { return places.at(&piece) == places.at(&some); }))
+      return false;
+  }
   if (!precedes(first, second)) {
     if (!precedes(second, first)) return false;
     std::swap(first, second);

@@ -2,8 +2,8 @@
 
 #include "analysis/poly/budget.h"
 #include "analysis/poly/unions.h"
+#include "transform/code/ranges.h"
 #include "transform/reshape/support/edit.h"
-#include "transform/reshape/support/invariants.h"
 #include "transform/reshape/support/views.h"
 
 #include <algorithm>
@@ -180,83 +180,28 @@ private:
   std::map<std::pair<Expr, Expr>, Expr> joined_;
 };
 
-// Where only some of a window's cases occur, such as `k <= 0` for the case `k + r < 0`.
-std::set<Affine> ends_of_row(const Nest &nest, const LoopBody &row) {
-  std::vector<Polyhedron> shadows;
-  for (int s = row.first; s < row.end; s++) {
-    std::vector<std::string> counters = nest.counters(nest.statements[s]);
-    if (counters.size() > row.level + 1)
-      shadows.push_back(nest.statements[s].domain.shadow(
-          {counters.begin() + static_cast<ptrdiff_t>(row.level) + 1, counters.end()}));
-  }
-  std::set<Affine> ends;
-  const std::string &counter = nest.loops[row.loop].counter;
-  for (const Polyhedron &shadow : shadows)
-    for (const Affine &bound : shadow.constraints()) {
-      auto goes_beyond = [&](const Polyhedron &other) {
-        return !(other & nest.context).implies(bound);
-      };
-      auto has_few_values = [&] {
-        return std::any_of(shadow.constraints().begin(), shadow.constraints().end(),
-                           [&](const Affine &other) { return (bound + other).is_constant(); });
-      };
-      if (bound.mentions(counter) && has_few_values() &&
-          std::any_of(shadows.begin(), shadows.end(), goes_beyond))
-        ends.insert(bound);
-    }
-  return ends;
-}
-
-// Gives each end of a row its own copy of the loop's body. Each then has one case for each place in
-// the window, so that unrolling leaves a single statement.
-bool cut_ends(Nest &nest, const LoopBody &row) {
-  const std::string counter = nest.loops[row.loop].counter;
-  auto first = nest.statements.begin() + row.first, end = nest.statements.begin() + row.end;
-  auto writes_along = [&](const Statement &statement) {
-    const std::vector<Affine> &subscripts = statement.target->access.subscripts;
-    return !subscripts.empty() && subscripts.back().mentions(counter);
-  };
-  std::set<Affine> ends =
-      std::all_of(first, end, writes_along) ? ends_of_row(nest, row) : std::set<Affine>();
-  if (ends.empty() || ends.size() > 2) return false;
-  std::vector<Polyhedron> regions(1);
-  for (const Affine &test : ends) {
-    regions.push_back(Polyhedron(regions.front()).add(test));
-    regions.front().add(violated(test));
-  }
-  // The original loops can have rows that are all ends.
-  Polyhedron sizes = regions.front().shadow({counter}).given(nest.context);
-  for (const Affine &bound : sizes.constraints())
-    if (bound.terms().size() == 1 && bound.terms().front().second > 0 &&
-        nest.parameters.count(bound.terms().front().first)) {
-      require_on_entry(nest, is_nonnegative(bound), "a row has more than its ends");
-      nest.context.add(bound);
-    }
-  std::vector<Statement> copies;
-  for (const Polyhedron &region : regions) {
-    std::map<int, int> own_loops;
-    for (auto statement = first; statement != end; ++statement) {
-      Polyhedron domain = statement->domain & region;
-      if ((domain & nest.context).is_empty()) continue;
-      Statement &copy = copies.emplace_back(*statement);
-      copy.domain = domain.given(nest.context);
-      for (size_t level = row.level + 1; level < copy.loops.size(); level++) {
-        auto [own, is_new] = own_loops.try_emplace(copy.loops[level], nest.loops.size());
-        if (is_new) nest.loops.push_back(Loop(nest.loops[copy.loops[level]]));
-        copy.loops[level] = own->second;
-      }
-    }
-  }
-  nest.statements.insert(nest.statements.erase(first, end), copies.begin(), copies.end());
-  return true;
-}
-
 } // namespace
 
-bool join_border_rows(Nest &nest) {
-  if (nest.early_exit || !Joiner(nest).run()) return false;
-  rewrite_loops(nest, cut_ends);
-  return true;
+void drop_decided_choices(Nest &nest) {
+  for (Statement &statement : nest.statements) {
+    const Polyhedron known = statement.domain & nest.context;
+    std::map<Expr, Expr> outcomes;
+    auto decided = [&](const Expr &node) {
+      if (node->op != Op::LessEqual || node[0]->type != index_type) return node;
+      auto [outcome, is_new] = outcomes.try_emplace(node, node);
+      std::optional<Affine> low = as_affine(node[0]), high = as_affine(node[1]);
+      if (is_new && low && high && known.implies(*high - *low)) outcome->second = truth(true);
+      if (is_new && low && high && known.implies(*low - *high - 1)) outcome->second = truth(false);
+      return outcome->second;
+    };
+    rewrite_reads(statement, [&](const Expr &read) {
+      return is_gathered(read) && cells_of(read[1]).empty()
+                 ? cell(read->type, read->access, read[0], rewrite(read[1], decided))
+                 : read;
+    });
+  }
 }
+
+bool join_border_rows(Nest &nest) { return !nest.early_exit && Joiner(nest).run(); }
 
 } // namespace looptile

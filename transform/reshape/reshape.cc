@@ -45,11 +45,23 @@ void simplify_arithmetic(Nest &nest) {
   narrow_integers(nest);
 }
 
+void join_copies(Nest &nest) {
+  settle(nest, {fold_tables, merge_updates, prune, substitute_forward});
+  drop_decided_choices(nest);
+  unmask_reads(nest, true);
+  simplify_arithmetic(nest);
+}
+
+bool border(Nest &nest) {
+  if (!join_border_rows(nest)) return false;
+  if (cut_row_ends(nest)) join_copies(nest);
+  return true;
+}
+
 bool unroll(Nest &nest) {
   size_t before = nest.statements.size();
   if (!unroll_small_loops(nest)) return false;
-  settle(nest, {fold_tables, merge_updates, prune, substitute_forward});
-  simplify_arithmetic(nest);
+  join_copies(nest);
   return nest.statements.size() <= before + most_added_statements;
 }
 
@@ -65,12 +77,15 @@ struct NamedRewrite {
 };
 
 const std::vector<NamedRewrite> &named_rewrites() {
-  static const std::vector<NamedRewrite> rewrites{
-      {"merging", merge_loops, true},      {"rerolling", reroll_blocks, true},
-      {"bordering", join_border_rows},     {"flattening", flatten_loops},
-      {"deferring", defer_updates},        {"unrolling", unroll},
-      {"transposition", transpose_arrays}, {"duplication", duplicate_odd_even},
-      {"snapshot", take_snapshot}};
+  static const std::vector<NamedRewrite> rewrites{{"merging", merge_loops, true},
+                                                  {"rerolling", reroll_blocks, true},
+                                                  {"bordering", border},
+                                                  {"flattening", flatten_loops},
+                                                  {"deferring", defer_updates},
+                                                  {"unrolling", unroll},
+                                                  {"transposition", transpose_arrays},
+                                                  {"duplication", duplicate_odd_even},
+                                                  {"snapshot", take_snapshot}};
   return rewrites;
 }
 
@@ -81,6 +96,7 @@ Nest normalise(Nest nest) {
   settle(nest, {move_exit_test, simplify_maxval});
   settle(nest, {prune, fold_tables, merge_updates, delay_overwrites, substitute_forward,
                 map_accumulators, privatise, unblock, reroll});
+  unmask_reads(nest, false);
   simplify_arithmetic(nest);
   drop_unused(nest);
   return nest;

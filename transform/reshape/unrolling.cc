@@ -35,7 +35,7 @@ std::optional<Trips> small_trips(const Nest &nest, const LoopBody &body) {
   return std::nullopt;
 }
 
-bool unroll(Nest &nest, const LoopBody &body) {
+bool unroll(Nest &nest, const LoopBody &body, bool drops_empty_copies) {
   if (body.level == 0) return false;
   for (int s = body.first; s < body.end; s++)
     if (nest.statements[s].loops.back() != body.loop) return false;
@@ -47,6 +47,7 @@ bool unroll(Nest &nest, const LoopBody &body) {
       Statement &copy = copies.emplace_back(nest.statements[s]);
       substitute(copy, {{nest.loops[body.loop].counter, trips->first + trip}});
       copy.loops.pop_back();
+      if (drops_empty_copies && (copy.domain & nest.context).is_empty()) copies.pop_back();
     }
   auto first = nest.statements.begin() + body.first;
   nest.statements.insert(nest.statements.erase(first, first + (body.end - body.first)),
@@ -56,6 +57,16 @@ bool unroll(Nest &nest, const LoopBody &body) {
 
 } // namespace
 
-bool unroll_small_loops(Nest &nest) { return rewrite_loops(nest, unroll); }
+bool unroll_small_loops(Nest &nest) {
+  return rewrite_loops(
+      nest, [](Nest &whole, const LoopBody &body) { return unroll(whole, body, false); });
+}
+
+void unroll_cases(Nest &nest, const std::set<int> &loops) {
+  for (const LoopBody &listed : loop_bodies(nest))
+    for (const LoopBody &body :
+         loops.count(listed.loop) ? loop_bodies(nest) : std::vector<LoopBody>())
+      if (body.loop == listed.loop) unroll(nest, body, true);
+}
 
 } // namespace looptile

@@ -52,10 +52,7 @@ public:
           counter != spare.end() ? Affine::symbol(*counter) : pivot_of(number, axis);
       if (!form) form = loop_end(number, axis, found);
       if (!form) return false;
-      if (std::optional<Affine> end =
-              counter == spare.end() ? end_of_own_sweep(number, axis) : std::nullopt;
-          end && !has_counters(number, *form) && !(*end - *form).is_constant())
-        form = end;
+      if (!has_counters(number, *form)) form = end_of_own_sweep(number, axis).value_or(*form);
       found[axis] = *form;
     }
     settle(number, found);
@@ -160,10 +157,13 @@ private:
             nest_.array_of(dependence.source_cell).kind == Array::Memory ||
             std::count(scalars.begin(), scalars.end(), other))
           continue;
-        if (nest_.statements[other].loops == nest_.statements[number].loops)
+        if (nest_.statements[other].loops == nest_.statements[number].loops) {
           scalars.push_back(other);
-        else if (placed_.count(other) && other != main_)
-          return end_along(other, axis, is_source ? 1 : -1);
+        } else if (placed_.count(other)) {
+          std::optional<Affine> own = end_along(other, axis, is_source ? 1 : -1),
+                                mains = end_along(main_, axis, is_source ? 1 : -1);
+          return own && mains && !(*own - *mains).is_constant() ? own : std::nullopt;
+        }
       }
     return std::nullopt;
   }

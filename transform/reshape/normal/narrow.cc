@@ -13,7 +13,7 @@ bool is_arithmetic(const Expr &value) {
 
 class Narrower {
 public:
-  explicit Narrower(const Nest &nest) : ranges_(nest) {}
+  Narrower(const Nest &nest, bool may_cap) : ranges_(nest), may_cap_(may_cap) {}
 
   // The same value and type, computed in the narrowest lanes.
   Expr narrowed(const Expr &value) {
@@ -37,7 +37,10 @@ private:
       Expr low = is_arithmetic(last) ? low_bits(last, {Type::Unsigned, bits}) : Expr();
       return low ? convert(value->type, low) : low;
     }
-    if (value->op >= Op::Less && value->op <= Op::NotEqual) return on_whole_operands(value, bits);
+    if (value->op >= Op::Less && value->op <= Op::NotEqual) {
+      Expr whole = on_whole_operands(value, bits);
+      return whole || bits > 8 || !may_cap_ ? whole : on_capped_terms(value);
+    }
     // One operation alone gains nothing, and targets widen and multiply in one instruction.
     if (!is_arithmetic(value) ||
         std::none_of(value->operands.begin(), value->operands.end(), is_arithmetic))
@@ -45,6 +48,37 @@ private:
     std::optional<Type> type = type_holding({value}, bits);
     Expr low = type ? low_bits(value, *type) : Expr();
     return low ? convert(value->type, low) : low;
+  }
+
+  // Once a term is above the number, so is the sum, by however much.
+  Expr on_capped_terms(const Expr &comparison) {
+    constexpr Type byte{Type::Unsigned, 8};
+    constexpr size_t fewest_terms = 4;
+    const size_t side = integer_value(comparison[0]) ? 1 : 0;
+    std::vector<Expr> terms;
+    const std::optional<int64_t> number = integer_value(comparison[1 - side]);
+    if (!number || *number < 0 || !collect_bytes(comparison[side], terms)) return {};
+    const int64_t cap = UINT8_MAX / static_cast<int64_t>(terms.size());
+    if (terms.size() < fewest_terms || *number >= cap) return {};
+    std::function<Expr(const Expr &)> capped = [&](const Expr &part) {
+      if (part->op == Op::Add) return binary(Op::Add, capped(part[0]), capped(part[1]));
+      return part->type == byte ? binary(Op::Min, part, constant(byte, cap)) : capped(part[0]);
+    };
+    std::vector<Expr> operands(2, constant(byte, *number));
+    operands[side] = capped(comparison[side]);
+    return binary(comparison->op, operands[0], operands[1]);
+  }
+
+  // False unless the value is a sum of unsigned bytes, in types that hold it.
+  static bool collect_bytes(const Expr &value, std::vector<Expr> &terms) {
+    constexpr size_t most_terms = 64;
+    if (value->type == Type{Type::Unsigned, 8}) {
+      terms.push_back(value);
+      return value->op != Op::Add && terms.size() <= most_terms;
+    }
+    if (!value->type.is_integer() || value->type.bits == 8) return false;
+    if (value->op == Op::Convert) return collect_bytes(value[0], terms);
+    return value->op == Op::Add && collect_bytes(value[0], terms) && collect_bytes(value[1], terms);
   }
 
   std::optional<Type> type_holding(const std::vector<Expr> &values, int bits) {
@@ -118,17 +152,29 @@ private:
   }
 
   ValueRanges ranges_;
+  bool may_cap_;
   std::map<Expr, Expr> narrowed_;
   std::map<std::tuple<Expr, Type::Kind, int>, Expr> low_bits_;
 };
 
+// Such as the end of a row, which will not run in vectors.
+bool is_one_column(const Nest &nest, const Statement &statement) {
+  const std::vector<Affine> &bounds = statement.domain.constraints();
+  return statement.loops.empty() ||
+         std::any_of(bounds.begin(), bounds.end(), [&](const Affine &bound) {
+           return bound.mentions(nest.counters(statement).back()) &&
+                  std::count(bounds.begin(), bounds.end(), -bound) != 0;
+         });
+}
+
 } // namespace
 
 bool narrow_integers(Nest &nest) {
-  Narrower narrower(nest);
+  Narrower for_rows(nest, true), for_columns(nest, false);
   bool changed = false;
   for (Statement &statement : nest.statements) {
-    Expr value = narrower.narrowed(statement.value);
+    Expr value =
+        (is_one_column(nest, statement) ? for_columns : for_rows).narrowed(statement.value);
     changed = changed || value != statement.value;
     statement.value = value;
   }

@@ -60,12 +60,18 @@ bool unblock(Nest &nest);
 // Where the body is all shifted copies, jammed or not, and the new order keeps all dependences.
 bool reroll(Nest &nest);
 
+//   a[j-1] + a[j+1] + a[j]{if c}    =>    a[j-1] + a[j+1] + select(c, a[j], 0)
+// A read that lies between two sure ones of its row cannot fault. Nor can one of a cell that
+// another statement is sure to touch, which takes longer to find out.
+bool unmask_reads(Nest &nest, bool looks_at_others);
+
 //   2*a[i][j-1] + 4*a[i][j] + 2*a[i][j+1] + ..    =>    2*((a[i][j-1] + a[i][j+1]) + ..) + 4*..
 // Integer sums only. Terms of one row are added first, so that neighbouring rows share those sums.
 bool factor_sums(Nest &nest);
 
 //   u8((i32(a) + i32(b) + 1) / 2)    =>    u8((u16(a) + u16(b) + 1) / 2)
-// Where the operands are narrow already, and the value fits or only its low bits are used.
+// Where the operands are narrow already, and the value fits or only its low bits are used. A
+// count of bytes that is only compared with a small number caps its terms, and so fits a byte.
 bool narrow_integers(Nest &nest);
 
 } // namespace looptile
