@@ -6,6 +6,21 @@
 
 namespace looptile {
 
+// Which Nest is made of some loops. Each case gets new code of its own.
+struct Case {
+  // Some loops that the first release accepted now make a better Nest, with another name. The first
+  // edition is the Nest that it made, for which plans may have been stored.
+  bool is_first_edition = false;
+  int stride = 1;              // of a sliding window
+  bool is_partial_row = false; // of a collapsed loop
+};
+
+// The new code of a collapsed loop stands for the body of an iteration, and may run many.
+struct Rejoining {
+  gcond *test = nullptr;                     // that ends the loop; it follows the body
+  std::vector<std::pair<tree, tree>> aligns; // values that are equal where the new code can start
+};
+
 struct Region {
   // Sibling loops in order, with only straight-line or branching code between them.
   std::vector<class loop *> loops;
@@ -14,7 +29,8 @@ struct Region {
   // `lead_steps` iterations, and hands back to the loop.
   edge exit = nullptr;
   int lead_steps = 0;
-  bool recurs = false; // it may start again after any later iteration
+  std::optional<Rejoining> rejoining = {}; // with this, `exit` is null too
+  bool recurs = false;                     // it may start again after any later iteration
   // The other edges out, which the new code never takes: failed assertions, or twins of `exit`.
   std::set<edge> failures;
   // The GIMPLE value, available where the Nest starts, of each Symbol that no entry step defines.
@@ -30,7 +46,8 @@ struct LiftedNest {
   Region region;
   Nest nest;
   bool has_fine_points = false; // see identity_of()
-  bool is_first_edition = false;
+  Case which = {};
+  std::vector<Case> other_cases = {}; // less likely ones
 };
 
 } // namespace looptile

@@ -19,6 +19,7 @@ using Run = std::vector<class loop *>;
 // With a bound on the loops in a nest, the search takes time linear in the loops of a function.
 constexpr size_t longest_run = 16;
 constexpr size_t plans_in_report = 300;
+constexpr Case first_edition{true};
 
 // No exception may reach GCC.
 template <typename Stage> std::optional<Refusal> refusal_from(const Stage &stage) {
@@ -46,6 +47,7 @@ struct Attempt {
   bool try_parts = false;
   std::optional<Refusal> refusal;
   bool defers_to_parts = false; // since one of them has a stored plan
+  std::vector<Case> other_cases = {};
 };
 
 class RegionFinder {
@@ -128,7 +130,8 @@ private:
   }
 
   void search_whole_or_parts(const Run &run) {
-    Attempt attempt = optimise_nest(run);
+    Attempt attempt = optimise_nest(run, std::nullopt);
+    for (const Case &other : attempt.other_cases) optimise_nest(run, other);
     if (attempt.defers_to_parts && run.size() > 1) return search_pieces(run, half_of(run));
     if (!attempt.refusal) return attempt.try_parts ? search_inside(run.front()) : void();
     size_t found_before = replacements_.size();
@@ -158,11 +161,11 @@ private:
   }
 
   // The nest, if a stored plan has its name.
-  std::optional<LiftedNest> awaited(const Run &run, bool is_first_edition) const {
+  std::optional<LiftedNest> awaited(const Run &run, Case which) const {
     std::optional<LiftedNest> found;
     if (!names_.has_open_choices()) return found;
     refusal_from([&] {
-      LiftedNest lifted = lift(run, lead_steps(), is_first_edition);
+      LiftedNest lifted = lift(run, lead_steps(), which);
       if (names_.is_awaited(identity_of(lifted, lead_steps()))) found = std::move(lifted);
     });
     return found;
@@ -178,33 +181,38 @@ private:
         for (size_t first = 0; first < inner.size(); first += parts.back().size())
           parts.push_back(part_of(inner, first, liftable_length(inner, first)));
     return std::any_of(parts.begin(), parts.end(), [&](const Run &part) {
-      return awaited(part, false) || awaited(part, true) || has_awaited_part(part);
+      return awaited(part, {}) || awaited(part, first_edition) || has_awaited_part(part);
     });
   }
 
-  // The stages, in order.
-  Attempt optimise_nest(const Run &run) {
+  LiftedNest likeliest_case(const Run &run) const {
+    std::optional<LiftedNest> tuned = awaited(run, {});
+    if (!tuned) tuned = awaited(run, first_edition);
+    return tuned ? std::move(*tuned) : lift(run, lead_steps());
+  }
+
+  // The stages, in order, for the likeliest case of the loops or for another.
+  Attempt optimise_nest(const Run &run, const std::optional<Case> &other) {
     LiftedNest lifted;
     std::string identity;
     if (auto refusal = refusal_from([&] {
           if (!is_affordable(run))
             throw Refusal{Cause::Room, "the file has no compile time left for it",
                           "name the hot functions with only=, or raise room="};
-          std::optional<LiftedNest> tuned = awaited(run, false);
-          if (!tuned) tuned = awaited(run, true);
-          lifted = tuned ? std::move(*tuned) : lift(run, lead_steps());
+          lifted = other ? lift(run, lead_steps(), *other) : likeliest_case(run);
           identity = identity_of(lifted, lead_steps());
           fit_to_target(lifted.nest, arguments_);
           check_independent(lifted.region);
         })) {
-      if (run.size() == 1) record_refusal(run.front(), *refusal);
+      if (run.size() == 1 && !other) record_refusal(run.front(), *refusal);
       return {false, refusal->cause != Cause::Room || run.size() > 1, refusal};
     }
 
     std::string name = names_.name(identity);
     Request request = request_for(name, run);
-    if (lifted.region.exit && names_.has_open_choices() && !names_.choice_for(name) &&
-        has_awaited_part(run))
+    share_among_cases(request.allowance, lifted, other);
+    if (!other && lifted.region.lead_steps == 0 && names_.has_open_choices() &&
+        !names_.choice_for(name) && has_awaited_part(run))
       return {true, true, std::nullopt, true};
     std::shared_ptr<Outlined> shared;
     Outcome outcome = plan_once(lifted, request, shared);
@@ -216,14 +224,33 @@ private:
                       "; tune again, or remove the plan");
     record_nest(arguments_, {name, function_name(cfun->decl), expanded(where)}, outcome);
     if (!outcome.code) return {true, outcome.try_parts, outcome.refusal};
+    if (other)
+      outcome.summary += other->is_partial_row
+                             ? ", for part of a row"
+                             : ", for a stride of " + std::to_string(other->stride);
 
     remark_optimized(where, describe_success(name, outcome));
     note_replaced(lifted.region);
     // The original loop still runs the first steps and the last, so its sweeps count too.
-    bool keeps_original = !lifted.region.exit;
-    replacements_.push_back({std::move(lifted.region), std::move(*outcome.code), where,
-                             std::max(request.machine.vector_bytes, 16), shared});
-    return {true, keeps_original, std::nullopt};
+    const bool keeps_original = lifted.region.lead_steps > 0;
+    // A region's later replacement is tried first, so the likeliest case stays last.
+    replacements_.insert(replacements_.end() - (other ? 1 : 0),
+                         {std::move(lifted.region), std::move(*outcome.code), where,
+                          std::max(request.machine.vector_bytes, 16), shared});
+    return {true, keeps_original, std::nullopt, false, lifted.other_cases};
+  }
+
+  // Strides of 1 and of 2 are about as likely. Part of a row takes nothing from other nests.
+  void share_among_cases(Allowance &allowance, const LiftedNest &lifted,
+                         const std::optional<Case> &other) {
+    if (other && other->is_partial_row) {
+      allowance.most = allowance.share;
+    } else if (other) {
+      allowance.work = work_for_each_stride_;
+    } else if (!lifted.other_cases.empty() && lifted.other_cases.front().stride != 1) {
+      allowance.share /= 2;
+      work_for_each_stride_ = allowance.work;
+    }
   }
 
   // Takes over the outcome of an equal nest, if there is one. The region then has that nest's
@@ -259,7 +286,7 @@ private:
     request.machine = *machine_;
     request.disabled = arguments_.disabled;
     request.objective = arguments_.objective;
-    request.vectoriser = gccs_vectoriser();
+    request.vectoriser = gccs_vectoriser(run);
     request.dear_arms = dear_arms_in(run);
     request.allowance = ledger_.allowance_for(run);
     request.stress = arguments_.stress;
@@ -314,6 +341,7 @@ private:
   std::set<tree> merged_values_;
   std::set<class loop *> exhausted_;
   std::set<std::pair<location_t, std::string>> remarked_;
+  uint64_t work_for_each_stride_ = 0;
   bool has_excluded_ = false;
   bool has_answered_ = false; // the first nest of a function takes its questions
 };

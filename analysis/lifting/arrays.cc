@@ -196,12 +196,14 @@ private:
   }
 
   void version_strides() {
-    Names row_lengths, candidates;
+    Names row_lengths, candidates, sampling;
     for (const auto &[name, rank] : ranks_)
       if (rank >= 0) (rank == 0 ? candidates : row_lengths).insert(name);
     for (const Group &group : groups_) {
       std::vector<OffsetUse> offsets = offsets_at(group, group.uses[0].levels.size() - 1);
-      std::optional<std::string> unit = likely_unit_stride(offsets, {ranks_});
+      std::optional<std::string> unit = sampling_stride(offsets);
+      if (unit) sampling.insert(*unit);
+      if (!unit) unit = likely_unit_stride(offsets, {ranks_});
       if (unit) candidates.insert(*unit);
       for (const OffsetUse &offset : offsets)
         for (const std::string &counter : offset.counters)
@@ -209,7 +211,9 @@ private:
             if (!unit && ranks_.at(name) != 0) row_lengths.insert(name);
     }
     for (const std::string &name : candidates)
-      if (!row_lengths.count(name)) attempt_.entry.require_value(name, 1);
+      if (!row_lengths.count(name))
+        sampling.count(name) && ranks_.at(name) != 0 ? attempt_.assume_stride(name)
+                                                     : attempt_.entry.require_value(name, 1);
   }
 
   // a = b shifts each subscript by the difference of the lower bounds, which is seldom anything.
@@ -241,7 +245,7 @@ private:
 
   // Memory that an iteration allocates is Private. No guard tests its shape, so the entry does.
   void add_allocation(const Group &group, const ArrayShape &shape, int loop) {
-    size_t depth = source_.loops_around(loop).size();
+    size_t depth = attempt_.depth_of(loop);
     Array array{Array::Private, "temporary", {}};
     array.dimensions.resize(depth + shape.strides.size());
     for (size_t index = 0; index < group.uses.size(); ++index) {

@@ -25,9 +25,14 @@ Attempt::Attempt(const Source &source, const SourceOracle &oracle, Choices &choi
     : source(source), oracle(oracle), choices(choices) {
   for (const SourceLoop &loop : source.loops) {
     Names enclosing;
-    for (int outer : source.loops_around(loop.parent)) enclosing.insert(counters[outer]);
-    counters.push_back(
-        entry.counter_name(tested_name(source, static_cast<int>(counters.size())), enclosing));
+    for (int outer : source.loops_around(loop.parent))
+      enclosing.insert(digits[outer].begin(), digits[outer].end());
+    const int number = static_cast<int>(counters.size());
+    const size_t splits = choices.splits.count(number) ? choices.splits.at(number).size() : 0;
+    for (size_t digit = 0; digit <= splits; ++digit)
+      digits[number].push_back(
+          *enclosing.insert(entry.counter_name(tested_name(source, number), enclosing)).first);
+    counters.push_back(digits[number].front());
   }
   at_entry_ = std::make_unique<Evaluator>(*this, Polyhedron(), Positions(), Evaluator::AtEntry);
 }

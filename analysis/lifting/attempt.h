@@ -13,6 +13,13 @@
 
 namespace looptile::lifting {
 
+// One of a loop's digits, from 0 for the innermost, is to become two: itself / and % `divisor`.
+struct DigitSplit {
+  int loop;
+  size_t digit;
+  Expr divisor;
+};
+
 struct Choices {
   std::map<int, int> periods; // loops modelled as unrolled
   std::set<int> counted;      // loops that count from 0, whatever the source's counter does
@@ -20,14 +27,20 @@ struct Choices {
   std::set<int> undelayed;    // Carried steps that hang on too many earlier iterations
   std::set<int> recomputed;   // Stores whose cells cannot stand for their values
   std::map<int, int> blocked; // loops that step by a block of run-time size, and their counters
-  bool leaves_early = false;  // the outermost loop has an EarlyExit
+  std::map<int, std::vector<DigitSplit>> splits; // loops that are modelled as several
+  bool leaves_early = false;                     // the outermost loop has an EarlyExit
 };
 
 struct Retry {};
 struct NotAffine {};
 
-// The value of each loop's counter, before any unrolling.
+// The value of each loop's counter, before any unrolling. For a loop with digits it is the
+// innermost, and the others stand under digit_key().
 using Positions = std::map<int, Affine>;
+
+inline int digit_key(int loop, size_t digit) {
+  return digit == 0 ? loop : -static_cast<int>(most_depth * (loop + 1) + digit);
+}
 
 // What the Cells of draft statements index, until arrays are known.
 struct Reference {
@@ -83,6 +96,8 @@ public:
   // invariants.cc
   Fixity fixity(const Expr &value);
   Expr input(int step);
+  // Versions the nest on Source::likely_stride.
+  void assume_stride(const std::string &parameter);
   // Of Source::steps_ahead.
   Affine steps_ahead();
   // The entry's Symbol for a Read that gives one value throughout; null for any other.
@@ -96,6 +111,19 @@ public:
   // rows.cc
   // With a[i].end - a[i].begin as a parameter, where the entry can make sure that it is one.
   Polynomial with_equal_rows(const Polynomial &value);
+
+  // digits.cc
+  // Works out the widths. Until then the loop counts as one.
+  void open_digits(int loop);
+  Polyhedron in_digits(int loop, const Polyhedron &piece) const;
+  // Notes a division that only more digits could make affine.
+  void propose_split(const Polynomial &dividend, const Expr &divisor, const Positions &positions);
+  // Has the next attempt follow a proposal, if there is one.
+  void try_split();
+  // Requires that nothing remains.
+  Polynomial whole_quotient(const Polynomial &dividend, const Polynomial &divisor);
+  size_t depth_of(int loop) const; // in the Nest
+  Names all_counters() const;
 
   // domains.cc
   int period(int loop) const;
@@ -129,8 +157,10 @@ public:
   const SourceOracle &oracle;
   Choices &choices;
   Entry entry;
-  std::vector<std::string> counters; // by loop
-  std::map<int, int> phases;         // of unrolled loops: the copy of the body now being modelled
+  std::vector<std::string> counters;              // by loop
+  std::map<int, std::vector<std::string>> digits; // their counters, innermost first
+  std::map<int, std::vector<Polynomial>> widths;  // of those
+  std::map<int, int> phases; // of unrolled loops: the copy of the body now being modelled
 
   std::vector<Reference> references;
   std::map<int, size_t> read_times;
@@ -141,6 +171,7 @@ public:
   std::map<Names, Affine> distances; // between two pointers, from the first to the second
   std::map<int, Affine> block_sizes; // of Choices::blocked
   bool wants_retry = false;
+  bool has_guessed_stride = false;
 
   std::map<std::string, int> inputs;
   std::vector<std::pair<int, Expr>> hoisted_loads;  // the Read and its address
@@ -174,6 +205,9 @@ private:
   std::set<int> settled_checks_;
   std::map<std::tuple<int, int, Positions>, std::optional<std::vector<Polyhedron>>> pieces_;
   std::optional<Affine> most_steps_;
+  std::optional<DigitSplit> proposed_split_;
+  std::map<int, Polyhedron> flat_ranges_; // of the loops with digits
+  std::map<int, Polyhedron> boxes_;
   std::map<Expr, std::string> atom_names_;
   std::map<std::string, Expr> atom_values_;
 };

@@ -32,6 +32,9 @@ Positions Attempt::positions(int loop) const {
   for (int outer : source.loops_around(loop))
     around[outer] = Affine::symbol(counters[outer], period(outer)) +
                     (phases.count(outer) ? phases.at(outer) : 0);
+  for (int outer : source.loops_around(loop))
+    for (size_t digit = 1; widths.count(outer) && digit < digits.at(outer).size(); ++digit)
+      around[digit_key(outer, digit)] = Affine::symbol(digits.at(outer)[digit]);
   return around;
 }
 
@@ -109,6 +112,8 @@ std::vector<Polyhedron> Attempt::find_pieces(int loop, int stage) {
       if (!(at.piece() & bounds & entry.known()).is_empty())
         add_merging(found, at.piece() & bounds, entry.known());
     });
+  if (widths.count(loop))
+    for (Polyhedron &piece : found) piece = in_digits(loop, piece);
   return found;
 }
 

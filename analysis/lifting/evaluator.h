@@ -99,6 +99,10 @@ private:
   Form opaque(const Expr &source);
   Form conversion_form(const Expr &source);
   Form division_form(const Expr &source);
+  Form affine_division_form(const Expr &source);
+  // Whether the index stays within a few times the size, and its quotient, rounded down.
+  bool is_near(const Affine &index, const Affine &size) const;
+  int64_t turns_of(const Affine &index, const Affine &size);
   Form wrapped_index_form(const Expr &source);
   Form masked_index_form(const Expr &source);
   Form mask_form(const Expr &source);
@@ -111,6 +115,12 @@ private:
   bool has_counters(const Polynomial &value) const;
   void oblige(const Polynomial &value, int64_t low, std::optional<int64_t> high);
   void settle_over(const Polyhedron &domain);
+
+  // digits.cc
+  Polynomial count_of(int loop); // of the iterations before this one
+  Form digit_form(const Expr &source);
+  std::optional<Polynomial> digit_quotient(const Polynomial &dividend, const Polynomial &divisor,
+                                           const Expr &written);
 
   // bounds.cc
   std::optional<bool> proved(const Affine &nonnegative) const;

@@ -169,7 +169,7 @@ Form Evaluator::step_form(int number) {
 
   const Induction &induction = *attempt_.induction(number);
   Form first = form(step.value);
-  Affine count = positions_.at(step.loop) - start(step.loop);
+  Polynomial count = count_of(step.loop);
   bool is_counter = attempt_.source_counter(step.loop) == number;
   return {is_counter ? induction.step * positions_.at(step.loop)
                      : first.value + induction.step * count,
@@ -256,6 +256,14 @@ void Evaluator::settle_over(const Polyhedron &domain) {
 }
 
 Form Evaluator::division_form(const Expr &source) {
+  try {
+    return affine_division_form(source);
+  } catch (const NotAffine &) {
+    return digit_form(source);
+  }
+}
+
+Form Evaluator::affine_division_form(const Expr &source) {
   std::optional<int64_t> divisor = integer_value(source[1]);
   if (!divisor) return wrapped_index_form(source);
   if (*divisor == 0 || *divisor < -coefficient_limit || *divisor > coefficient_limit ||
@@ -284,8 +292,9 @@ Form Evaluator::wrapped_index_form(const Expr &source) {
   if (mode_ == AtEntry || attempt_.fixity(source[1]) == Fixity::Varying) throw NotAffine{};
   Affine dividend = affine(exact(source[0])), size = affine(exact(source[1]));
   Polyhedron known = (piece_ & attempt_.entry.known()).add(size - 1);
-  bool is_near = known.implies(dividend + size) && known.implies(size * most_cases - dividend);
-  if (!is_near || !assume(size - 1)) throw NotAffine{};
+  if (!known.implies(dividend + size) || !known.implies(size * most_cases - dividend) ||
+      !assume(size - 1))
+    throw NotAffine{};
   int64_t quotient = decide(dividend + size - 1) ? 0 : -1;
   while (quotient >= 0 && decide(dividend - size * (quotient + 1))) ++quotient;
   return {source->op == Op::Div ? Affine(quotient) : dividend - size * quotient, true};
@@ -298,17 +307,23 @@ Form Evaluator::masked_index_form(const Expr &source) {
       attempt_.fixity(source[1 - side]) == Fixity::Varying)
     throw NotAffine{};
   const Affine index = affine(form(source[side]).value), size = affine(exact(source[1 - side])) + 1;
-  const Polyhedron known = (piece_ & attempt_.entry.known()).add(size - 1);
-  if (!has_counters(index) || !known.implies(index + size * most_cases) ||
-      !known.implies(size * most_cases - index) || !assume(size - 1))
-    throw NotAffine{};
+  if (!has_counters(index) || !is_near(index, size) || !assume(size - 1)) throw NotAffine{};
   attempt_.entry.require(
       binary(Op::Equal, binary(Op::And, to_expr(size), to_expr(size - 1)), index_constant(0)),
       size.str() + " is a power of two");
+  return {index - size * turns_of(index, size), true};
+}
+
+bool Evaluator::is_near(const Affine &index, const Affine &size) const {
+  const Polyhedron known = (piece_ & attempt_.entry.known()).add(size - 1);
+  return known.implies(index + size * most_cases) && known.implies(size * most_cases - index);
+}
+
+int64_t Evaluator::turns_of(const Affine &index, const Affine &size) {
   int64_t turns = 0;
   while (!decide(index - size * turns)) --turns;
   while (decide(index - size * (turns + 1))) ++turns;
-  return {index - size * turns, true};
+  return turns;
 }
 
 Form Evaluator::mask_form(const Expr &source) {
@@ -378,7 +393,8 @@ void Evaluator::unroll_for(const std::string &counter, int64_t factor) {
   int64_t copies = factor;
   for (const auto &position : positions_) copies *= attempt_.period(position.first);
   for (const auto &[loop, position] : positions_)
-    if (attempt_.counters[loop] == counter && position.mentions(counter) && copies <= most_copies &&
+    if (loop >= 0 && !attempt_.choices.splits.count(loop) && attempt_.counters[loop] == counter &&
+        position.mentions(counter) && copies <= most_copies &&
         attempt_.period(loop) * factor <= most_period) {
       attempt_.choices.periods[loop] = attempt_.period(loop) * static_cast<int>(factor);
       throw Retry{};

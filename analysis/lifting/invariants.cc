@@ -74,6 +74,11 @@ Expr Attempt::input(int step) {
   return known;
 }
 
+void Attempt::assume_stride(const std::string &parameter) {
+  entry.require_value(parameter, source.likely_stride);
+  has_guessed_stride = true;
+}
+
 Affine Attempt::steps_ahead() { return Affine::symbol(input(*source.steps_ahead)->name); }
 
 // The pointers from which an address may be derived.
@@ -172,15 +177,15 @@ void Attempt::require_reached(int step) {
 // Values of the parameters for which some piece has a point; unless `is_exact`, not all of them.
 std::optional<std::vector<Polyhedron>>
 Attempt::parameters_reaching(const std::vector<Polyhedron> &pieces, bool &is_exact) const {
-  Names all_counters(counters.begin(), counters.end());
+  const Names all = all_counters();
   std::vector<Polyhedron> cases;
   for (Polyhedron piece : pieces) {
-    std::optional<Polyhedron> shadow = piece.projection(all_counters);
+    std::optional<Polyhedron> shadow = piece.projection(all);
     for (auto counter = counters.begin(); !shadow && counter != counters.end(); ++counter) {
       is_exact = false;
       if (std::optional<int64_t> first = piece.minimum(Affine::symbol(*counter)))
         piece = piece.substituted({{*counter, *first}});
-      shadow = piece.projection(all_counters);
+      shadow = piece.projection(all);
     }
     if (!shadow || (*shadow & entry.known()).is_empty()) continue;
     cases.push_back(shadow->given(entry.known()));

@@ -147,7 +147,7 @@ Model attempt_model(Attempt &attempt) {
   drop_idle_statements(draft.nest, attempt.entry.known());
   remove_block_loops(attempt, draft);
 
-  Model model{std::move(draft.nest), {}, {}};
+  Model model{std::move(draft.nest), {}, {}, attempt.has_guessed_stride};
   Nest &nest = model.nest;
   drop_unused_loops(nest);
   find_parameters(nest, attempt.entry.known());

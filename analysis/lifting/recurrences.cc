@@ -106,7 +106,9 @@ const std::vector<Expr> &Attempt::cycle(int carried) {
 bool Attempt::is_delayed(int carried) {
   auto [known, is_new] = delayed_.try_emplace(carried, false);
   const Step &itself = source.steps[carried];
-  if (!is_new || itself.type.is_float() || choices.undelayed.count(carried)) return known->second;
+  if (!is_new || itself.type.is_float() || choices.undelayed.count(carried) ||
+      choices.splits.count(itself.loop))
+    return known->second;
   // An inner loop that runs at all overwrites a delayed value, so its first value does not count.
   std::function<bool(const Expr &)> follows_counters = [&](const Expr &value) {
     std::vector<int> numbers = Source::steps_in(value);
@@ -123,7 +125,8 @@ bool Attempt::is_delayed(int carried) {
 }
 
 std::optional<int> Attempt::source_counter(int loop) {
-  if (choices.counted.count(loop) || period(loop) > 1 || (choices.leaves_early && loop == 0))
+  if (choices.counted.count(loop) || choices.splits.count(loop) || period(loop) > 1 ||
+      (choices.leaves_early && loop == 0))
     return std::nullopt;
   for (int exit : source.loops[loop].exits)
     for (int number : Source::steps_in(source.steps[exit].value)) {

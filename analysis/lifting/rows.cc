@@ -18,7 +18,7 @@ std::optional<std::pair<Affine, Affine>> Attempt::rows_read(int read, const std:
   std::optional<std::vector<Polyhedron>> pieces = where_run(read);
   bool is_guarded = !is_true(source.steps[read].guard);
   if (!pieces || pieces->size() != 1 || is_guarded || !may_move_to_entry(read)) return std::nullopt;
-  Names others(counters.begin(), counters.end());
+  Names others = all_counters();
   others.erase(counter);
   std::optional<Polyhedron> rows = pieces->front().projection(others);
   if (!rows) return std::nullopt;

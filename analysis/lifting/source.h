@@ -105,6 +105,7 @@ struct Source {
   std::optional<int> steps_ahead = {}; // the Input that bounds such a loop; see look_ahead()
   std::set<int> foreseen_reads = {};   // which that takes never to change
   int fewest_steps = 1;                // that are worth the new code
+  int likely_stride = 1;               // of a window that slides, where that is a run-time value
   // Whether to model it just as the first release did, for a plan that was stored with that.
   bool is_first_edition = false;
 
@@ -133,6 +134,7 @@ struct Model {
   Nest nest;
   std::map<std::string, int> inputs;  // the Input step of each Symbol that no entry step defines
   std::map<std::string, int> outputs; // the place in Source::results of each that is not stored
+  bool has_guessed_stride = false;
 };
 
 // Data may end the outermost loop, so the Source must be resumed.

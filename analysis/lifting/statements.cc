@@ -184,14 +184,19 @@ private:
   void walk_loop(int loop) {
     const SourceLoop &shape = source_.loops[loop];
     attempt_.pieces(loop, static_cast<int>(shape.exits.size()));
+    attempt_.open_digits(loop);
     std::vector<int> carried;
     for (int number : shape.carried)
       if (needed_.count(number) && attempt_.needs_scalar(number)) carried.push_back(number);
     start_scalars(loop, carried);
     std::vector<int> finals = start_finals(loop);
 
-    open_loops_.push_back(static_cast<int>(nest_.loops.size()));
-    nest_.loops.push_back({attempt_.counters[loop], source_.place_of(loop)});
+    const std::vector<std::string> &digits = attempt_.digits.at(loop);
+    for (auto digit = digits.rbegin(); digit != digits.rend(); ++digit) {
+      open_loops_.push_back(static_cast<int>(nest_.loops.size()));
+      nest_.loops.push_back({*digit, source_.place_of(loop)});
+    }
+    if (open_loops_.size() > most_depth) throw too_large("levels of loops", most_depth);
     if (auto blocks = attempt_.choices.blocked.find(loop); blocks != attempt_.choices.blocked.end())
       draft_.block_loops.push_back({open_loops_.back(), attempt_.block_sizes.at(loop),
                                     attempt_.pieces(loop, static_cast<int>(shape.exits.size())),
@@ -209,7 +214,7 @@ private:
     }
     if (nest_.early_exit && loop == 0 && !has_left_) add_leaves(truth(true), source_.place_of(0));
     attempt_.phases.erase(loop);
-    open_loops_.pop_back();
+    open_loops_.resize(open_loops_.size() - digits.size());
 
     for (int number : finals) attempt_.scalar_of[number] = as_of_now(homes_.at(number), number);
     for (int number : finals) keep_if_chosen(number, source_.stage_of(shape.step));
@@ -392,9 +397,8 @@ private:
       }
     }
     draft_.sure_statements = SIZE_MAX;
-    nest_.early_exit = {
-        attempt_.entry.counter_name("steps", {attempt_.counters.begin(), attempt_.counters.end()}),
-        to_expr(attempt_.most_steps()), static_cast<int>(nest_.arrays.size())};
+    nest_.early_exit = {attempt_.entry.counter_name("steps", attempt_.all_counters()),
+                        to_expr(attempt_.most_steps()), static_cast<int>(nest_.arrays.size())};
     nest_.arrays.push_back({Array::Private, "leaves", {}, {Dimension{}}});
   }
 

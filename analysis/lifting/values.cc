@@ -12,6 +12,15 @@ bool is_costly(const Expr &operation) {
          operation->op == Op::Rem;
 }
 
+bool divides_counters(const Expr &value) {
+  bool divides = false;
+  visit(value, [&](const Expr &node) {
+    divides |= (node->op == Op::Div || node->op == Op::Rem) && node->type.is_integer() &&
+               cells_of(node).empty();
+  });
+  return divides;
+}
+
 bool is_ordinary_number(const Expr &value) {
   if (value->op != Op::Constant || !value->type.is_float()) return false;
   unsigned fraction_bits = value->type.bits == 32 ? 23 : 52;
@@ -119,7 +128,7 @@ Expr Evaluator::comparison_value(const Expr &source) {
   }
 }
 
-// In a padding test such as x * stride + k < width, the likely stride is 1.
+// In a padding test such as x * stride + k < width, the stride has a likely value.
 void Evaluator::version_steps(const Polynomial &value) {
   Polynomial open = attempt_.entry.versioned(value);
   if (open.mentions(Attempt::is_data) || open.mentions(Attempt::is_pointer)) return;
@@ -129,7 +138,7 @@ void Evaluator::version_steps(const Polynomial &value) {
       continue;
     const std::string &step =
         attempt_.is_counter(*factors.begin()) ? *factors.rbegin() : *factors.begin();
-    if (!piece_.symbols().count(step)) attempt_.entry.require_value(step, 1);
+    if (!piece_.symbols().count(step)) attempt_.assume_stride(step);
   }
 }
 
@@ -223,7 +232,7 @@ Expr Evaluator::read_value(int read) {
 Expr Evaluator::memory_cell(int step, const Expr &mask) {
   refuse_to_recall_data();
   const Step &access = source_.steps[step];
-  Reference place{step, attempt_.read_times[step], source_.loops_around(access.loop).size()};
+  Reference place{step, attempt_.read_times[step], attempt_.depth_of(access.loop)};
   place.bytes = form(access.address).value;
   for (const std::string &name : place.bytes.symbols()) {
     bool is_atom = Attempt::is_pointer(name) || Attempt::is_data(name);
@@ -235,6 +244,8 @@ Expr Evaluator::memory_cell(int step, const Expr &mask) {
   }
   Polynomial gathered = place.bytes.part_with(Attempt::is_data);
   place.bytes -= gathered;
+  for (const std::string &name : gathered.symbols())
+    if (Attempt::is_data(name) && divides_counters(attempt_.atom_value(name))) attempt_.try_split();
   try {
     place.bytes = without_pointers(place.bytes);
   } catch (const NotAffine &) {
@@ -266,7 +277,7 @@ Expr Evaluator::operation_value(int operation) {
   }
   if (source->op == Op::Call) operands[0] = runs;
   Expr result = with_operands(source, operands);
-  bool is_used_deeper = positions_.size() > source_.loops_around(step.loop).size();
+  bool is_used_deeper = positions_.size() > attempt_.depth_of(step.loop);
   if (is_used_deeper && is_costly(source) && (step.type.is_float() || !cells_of(result).empty()) &&
       attempt_.fixity(source) == Fixity::Varying)
     attempt_.wants_retry |= attempt_.choices.kept.insert(operation).second;
@@ -291,7 +302,7 @@ Expr Evaluator::carried_value(int carried) {
   const Affine &position = positions_.at(step.loop);
   if (attempt_.source_counter(step.loop) == carried)
     return convert(step.type, to_expr(position * stride.constant()));
-  Expr first = value(step.value), moved = attempt_.to_expr(stride * (position - start(step.loop)));
+  Expr first = value(step.value), moved = attempt_.to_expr(stride * count_of(step.loop));
   return step.type.kind == Type::Pointer ? offset(first, moved)
                                          : binary(Op::Add, first, convert(step.type, moved));
 }
@@ -300,7 +311,7 @@ Expr Evaluator::current_in_cycle(int carried) {
   const std::vector<Expr> &cycle = attempt_.cycle(carried);
   int loop = source_.steps[carried].loop;
   auto length = static_cast<int64_t>(cycle.size());
-  Polynomial count = positions_.at(loop) - start(loop);
+  Polynomial count = count_of(loop);
   Affine phase = affine(count - floor_quotient(count, length) * length);
   int64_t index = 0;
   while (index + 1 < length && decide(phase - (index + 1))) ++index;
@@ -324,7 +335,8 @@ void Evaluator::recall(int carried, const std::function<void(Evaluator &, const 
   if (!assume(position - start(step.loop) - 1)) return work(*this, step.value);
   Evaluator then(attempt_, piece_, {}, mode_);
   for (int outer : source_.loops_around(step.loop))
-    if (positions_.count(outer)) then.positions_[outer] = positions_.at(outer);
+    for (size_t digit = 0; positions_.count(digit_key(outer, digit)); ++digit)
+      then.positions_[digit_key(outer, digit)] = positions_.at(digit_key(outer, digit));
   then.positions_[step.loop] = position - 1;
   then.recalling_ = recalling_;
   then.recalling_.insert(carried);

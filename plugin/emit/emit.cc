@@ -134,8 +134,50 @@ Prepared prepare(const Replacement &replacement) {
   return {std::move(original), outline(replacement, heat)};
 }
 
+// The body of a collapsed loop, between edges of its own.
+Region one_iteration(Region region) {
+  region.entry = split_block_after_labels(region.loops.front()->header);
+  gimple_stmt_iterator last = gsi_for_stmt(region.rejoining->test);
+  gsi_prev(&last);
+  basic_block block = gimple_bb(region.rejoining->test);
+  region.exit =
+      gsi_end_p(last) ? split_block_after_labels(block) : split_block(block, gsi_stmt(last));
+  return region;
+}
+
+// The call is tried at first and after each success, and once more where the next row starts.
+class Tries {
+public:
+  Tries(edge into_loop, const Replacement &replacement)
+      : failures_(memory_variable(unsigned_type_node, "tries")) {
+    Builder out(split_edge(into_loop), replacement.location, replacement.vector_bytes);
+    start_again(out);
+  }
+
+  void require_due(Builder &out, const Rejoining &rejoining, profile_probability holds,
+                   basic_block fallback) const {
+    tree failures = out.read(failures_), is_aligned = boolean_true_node;
+    for (const auto &[digit, reset] : rejoining.aligns)
+      is_aligned = out.op(BIT_AND_EXPR, boolean_type_node, is_aligned,
+                          out.op(EQ_EXPR, boolean_type_node, digit, reset));
+    out.branch_unless(
+        out.op(LE_EXPR, boolean_type_node, failures, out.cast(unsigned_type_node, is_aligned)),
+        holds, fallback);
+    out.write(failures_,
+              out.op(PLUS_EXPR, unsigned_type_node, failures, build_one_cst(unsigned_type_node)));
+  }
+
+  void start_again(Builder &out) const { out.write(failures_, build_zero_cst(unsigned_type_node)); }
+
+private:
+  tree failures_;
+};
+
 void splice(const Replacement &replacement, const Prepared &prepared) {
-  const Region &region = replacement.region;
+  std::optional<Tries> tries;
+  if (replacement.region.rejoining) tries.emplace(replacement.region.entry, replacement);
+  const Region region = tries ? one_iteration(replacement.region) : replacement.region;
+  const std::vector<basic_block> original = tries ? blocks_of(region) : prepared.original;
   class loop *loop = region.loops.front();
   basic_block start = split_edge(region.exit ? region.entry : loop_latch_edge(loop));
   basic_block fallback = block_after(start);
@@ -149,14 +191,16 @@ void splice(const Replacement &replacement, const Prepared &prepared) {
   if (!region.exit)
     out.branch_unless(countdown.emplace(out, region, single_succ_edge(fallback)).is_due(out),
                       seldom, fallback);
+  if (tries) tries->require_due(out, *region.rejoining, seldom, fallback);
   translate(out, replacement.code.filter,
             {region.inputs, {}, region.callees, fallback, {}, seldom});
   Outputs outputs = run_new_code(out, region, prepared.outlined, fallback);
 
   if (countdown) return join_at_latch(region, fallback, out, outputs, *countdown);
-  reset_debug_uses(region, prepared.original);
+  if (tries) tries->start_again(out);
+  reset_debug_uses(region, original);
   profile_probability share = fallback->count.probability_in(start->count);
-  for (basic_block block : prepared.original) block->count = block->count.apply_probability(share);
+  for (basic_block block : original) block->count = block->count.apply_probability(share);
   join_after_original(region, out, outputs);
 }
 

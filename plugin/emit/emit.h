@@ -35,8 +35,8 @@ struct Replacement {
 };
 
 // Changes the current function once. Regions do not overlap, except that a resumed loop may
-// hold others. Scalar evolution must be off. Afterwards SSA form, dominators and the loop tree are
-// valid again.
+// hold others, and that one region may have several cases. Scalar evolution must be off. Afterwards
+// SSA form, dominators and the loop tree are valid again.
 void emit(const std::vector<Replacement> &replacements);
 
 // The blocks between a region's entry and its exit.

@@ -7,7 +7,7 @@
 namespace looptile::lifting {
 namespace {
 
-constexpr unsigned most_blocks = 600;
+constexpr unsigned most_blocks = 600, most_cases = 16;
 
 // Within one iteration of their loop.
 bool always_reaches(basic_block from, basic_block to) {
@@ -58,6 +58,7 @@ Reader::Reader(const std::vector<class loop *> &run, Manner manner, Lessons &les
       expanded(is_whole ? DECL_SOURCE_LOCATION(cfun->decl) : location_of(run.front()));
   source_.is_resumed = manner.resumes;
   source_.is_first_edition = manner.is_first_edition;
+  source_.likely_stride = manner.stride;
   source_.signed_wraps = flag_wrapv;
   source_.semantics.contract = flag_fp_contract_mode == FP_CONTRACT_FAST;
   source_.semantics.reassociate = flag_associative_math;
@@ -90,6 +91,9 @@ Reading Reader::read() {
     avoid_detours(current_loops->tree_root);
   else if (region_.loops.size() == 1 && !manner_.is_first_edition)
     avoid_detours(region_.loops.front());
+  if (region_.loops.size() == 1 && !manner_.is_whole_function && !manner_.resumes &&
+      odometer_of(region_.loops.front()))
+    region_.rejoining.emplace();
   for (class loop *loop : region_.loops) survey(loop);
   find_temporaries();
   if (manner_.is_first_edition) promote_first_edition();
@@ -120,7 +124,7 @@ void Reader::finish_run(const Level &top) {
   if (manner_.resumes) {
     store_promoted();
   } else if (source_.has_one_way_out) {
-    region_.exit = exits[0];
+    if (!region_.rejoining) region_.exit = exits[0];
     region_.failures.insert(exits.begin() + 1, exits.end());
     store_promoted();
     find_results();
@@ -233,6 +237,7 @@ void Reader::read_block(Level &level, basic_block block, const Paths &paths) {
     level.works_after_exit |= !level.departures.empty();
     if (auto *branch = dyn_cast<gcond *>(statement))
       return block == level.last ? void() : read_branch(level, branch, paths);
+    if (auto *choice = dyn_cast<gswitch *>(statement)) return read_switch(level, choice, paths);
     if (auto *ending = dyn_cast<greturn *>(statement); ending && manner_.is_whole_function)
       read_return(ending, paths);
     else
@@ -242,37 +247,72 @@ void Reader::read_block(Level &level, basic_block block, const Paths &paths) {
     if (!region_.failures.count(way)) arrive(level, way, paths);
 }
 
+// False for an edge that stays within the loop's own work.
+bool Reader::read_way_out(Level &level, edge way, const Expr &avoids) {
+  if (auto detour = detours_.ways.find(way); detour != detours_.ways.end()) {
+    region_.failures.insert(way);
+    auto *call = safe_dyn_cast<gcall *>(detour->second);
+    if (call && LOCATION_LOCUS(gimple_location(call)) > BUILTINS_LOCATION)
+      where_ = expanded(gimple_location(call));
+    add_detour(call ? callee_name(call) : "", avoids);
+  } else if (const bool fails = is_failure(way); fails || avoided_.count(way->dest)) {
+    region_.failures.insert(way);
+    add({Step::Check, bool_type, fails ? "a check in the loop passes" : "no array is reallocated",
+         avoids});
+  } else if (loop_ != outside_loops && loop_exit_edge_p(level.loop, way)) {
+    Departure departure{way, binary(Op::Or, negated(guard_), avoids), {}};
+    for (const Temporary &temporary : temporaries_)
+      departure.temporaries.push_back(temporary.value);
+    add_exit(departure.stays);
+    level.departures.push_back(std::move(departure));
+  } else {
+    return false;
+  }
+  return true;
+}
+
 void Reader::read_branch(Level &level, gcond *branch, const Paths &paths) {
   Expr test = computed(gimple_cond_code(branch), boolean_type_node,
                        {gimple_cond_lhs(branch), gimple_cond_rhs(branch)})
                   .real;
   edge ways[2];
   extract_true_false_edges_from_block(gimple_bb(branch), &ways[1], &ways[0]);
-  for (int side : {0, 1}) {
-    Expr avoids = side == 1 ? negated(test) : test;
-    if (auto detour = detours_.ways.find(ways[side]); detour != detours_.ways.end()) {
-      region_.failures.insert(ways[side]);
-      auto *call = safe_dyn_cast<gcall *>(detour->second);
-      if (call && LOCATION_LOCUS(gimple_location(call)) > BUILTINS_LOCATION)
-        where_ = expanded(gimple_location(call));
-      add_detour(call ? callee_name(call) : "", avoids);
-    } else if (bool reallocates = avoided_.count(ways[side]->dest) && !is_failure(ways[side]);
-               reallocates || is_failure(ways[side])) {
-      region_.failures.insert(ways[side]);
-      add({Step::Check, bool_type,
-           reallocates ? "no array is reallocated" : "a check in the loop passes", avoids});
-    } else if (loop_ != outside_loops && loop_exit_edge_p(level.loop, ways[side])) {
-      Departure departure{ways[side], binary(Op::Or, negated(guard_), avoids), {}};
-      for (const Temporary &temporary : temporaries_)
-        departure.temporaries.push_back(temporary.value);
-      add_exit(departure.stays);
-      level.departures.push_back(std::move(departure));
-    } else {
-      continue;
-    }
-    return arrive(level, ways[1 - side], paths);
-  }
+  for (int side : {0, 1})
+    if (read_way_out(level, ways[side], side == 1 ? negated(test) : test))
+      return arrive(level, ways[1 - side], paths);
   for (int side : {0, 1}) arrive(level, ways[side], paths.after_branch(test, side == 1));
+}
+
+// As a chain of `if` and `else`.
+void Reader::read_switch(Level &level, gswitch *choice, const Paths &paths) {
+  if (gimple_switch_num_labels(choice) > most_cases)
+    throw too_large("cases in a switch", most_cases);
+  const Expr index = value_of(gimple_switch_index(choice));
+  const edge otherwise = gimple_switch_default_edge(cfun, choice);
+  std::map<edge, Expr> tests;
+  Expr any = truth(false);
+  for (unsigned place = 1; place < gimple_switch_num_labels(choice); ++place) {
+    const edge way = gimple_switch_edge(cfun, choice, place);
+    if (way == otherwise) continue;
+    tree label = gimple_switch_label(choice, place);
+    auto limit = [&](tree value) { return converted(index->type, number(value)); };
+    const Expr test = CASE_HIGH(label) ? both(compared(GE_EXPR, index, limit(CASE_LOW(label))),
+                                              compared(LE_EXPR, index, limit(CASE_HIGH(label))))
+                                       : compared(EQ_EXPR, index, limit(CASE_LOW(label)));
+    tests[way] = tests.count(way) ? either(tests.at(way), test) : test;
+    any = either(any, test);
+  }
+  tests[otherwise] = negated(any);
+
+  std::vector<edge> inside;
+  for (edge way : gimple_bb(choice)->succs)
+    if (!read_way_out(level, way, negated(tests.at(way)))) inside.push_back(way);
+  std::stable_partition(inside.begin(), inside.end(), [&](edge way) { return way != otherwise; });
+  Paths rest = paths;
+  for (edge way : inside) {
+    arrive(level, way, way == inside.back() ? rest : rest.after_branch(tests.at(way), true));
+    rest = rest.after_branch(tests.at(way), false);
+  }
 }
 
 void Reader::add_detour(const std::string &callee, const Expr &avoids) {
@@ -430,8 +470,6 @@ void Reader::leave_loop(Level &outer, const Level &level, const Paths &paths, in
 
 void Reader::read_statement(gimple *statement) {
   if (is_a<gasm *>(statement)) refuse(Cause::Asm, "the loop holds an asm statement");
-  if (is_a<gswitch *>(statement))
-    refuse(Cause::ControlFlow, "the loop holds a switch", "write it with if and else");
   if (gimple_clobber_p(statement)) return end_lifetime(gimple_assign_lhs(statement));
   if (auto *call = dyn_cast<gcall *>(statement)) return read_call(call);
   auto *assignment = dyn_cast<gassign *>(statement);
@@ -460,6 +498,9 @@ void Reader::find_results() {
   auto follows_exit = [&](use_operand_p use) {
     gimple *user = USE_STMT(use);
     basic_block block = gimple_bb(user);
+    if (region_.rejoining && (user == region_.rejoining->test ||
+                              (is_a<gphi *>(user) && block == region_.loops.front()->header)))
+      return true;
     if (is_gimple_debug(user) || blocks_.count(block) || avoided_.count(block)) return false;
     if (auto *phi = dyn_cast<gphi *>(user)) {
       edge way = gimple_phi_arg_edge(phi, PHI_ARG_INDEX_FROM_USE(use));

@@ -61,11 +61,7 @@ void Reader::read_call(gcall *call) {
   if (name.rfind("__atomic_", 0) == 0 || name.rfind("__sync_", 0) == 0 ||
       name.rfind("ATOMIC_", 0) == 0)
     refuse(Cause::Atomic, "the loop holds an atomic operation");
-  if (gimple_call_internal_p(call, IFN_BUILTIN_EXPECT) && result)
-    return define(result, parts_of(gimple_call_arg(call, 0)));
-  if (gimple_call_internal_p(call))
-    refuse(Cause::Call, "the loop holds GCC's " + name,
-           "compile without sanitizers and without omp simd clauses");
+  if (gimple_call_internal_p(call)) return read_internal_call(call);
   if (gimple_call_builtin_p(call, BUILT_IN_NORMAL) && (!result || TREE_CODE(result) == SSA_NAME) &&
       read_builtin(call))
     return;
@@ -74,6 +70,20 @@ void Reader::read_call(gcall *call) {
   if (callee && (!callee->source.loops.empty() || gimple_vdef(call) || !takes_only_numbers(call)))
     return read_callee(call, *callee);
   read_function(call);
+}
+
+// A simd loop may run with any number of lanes, and the nest takes one.
+void Reader::read_internal_call(gcall *call) {
+  tree result = gimple_call_lhs(call);
+  const internal_fn function = gimple_call_internal_fn(call);
+  if (function == IFN_BUILTIN_EXPECT && result)
+    return define(result, parts_of(gimple_call_arg(call, 0)));
+  if (function != IFN_GOMP_SIMD_VF && function != IFN_GOMP_SIMD_LANE &&
+      function != IFN_GOMP_SIMD_LAST_LANE)
+    refuse(Cause::Call, "the loop holds GCC's " + callee_name(call),
+           flag_sanitize ? "compile without sanitizers" : "");
+  if (result)
+    define(result, {constant(type_of(TREE_TYPE(result)), function == IFN_GOMP_SIMD_VF ? 1 : 0)});
 }
 
 bool Reader::read_builtin(gcall *call) {

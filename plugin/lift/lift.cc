@@ -75,15 +75,17 @@ void start_late(lifting::Reading &reading, int lead_steps) {
   }
 }
 
-LiftedNest modelled(lifting::Reading reading) {
+LiftedNest modelled(lifting::Reading reading, const Case &which) {
   using namespace lifting;
   const Origins &origins = reading.origins;
   Model model = build_model(reading.source, GccOracle(reading.region, origins));
   Region region = std::move(reading.region);
   for (const auto &[name, step] : model.inputs) region.inputs[name] = origins.trees.at(step);
   for (const auto &[name, origin] : model.outputs) region.outputs[name] = origins.results[origin];
-  return {std::move(region), std::move(model.nest), reading.has_fine_points,
-          reading.source.is_first_edition};
+  std::vector<Case> others;
+  if (model.has_guessed_stride && !reading.source.is_resumed) others.push_back({false, 2, false});
+  if (region.rejoining) others.push_back({false, 1, true});
+  return {std::move(region), std::move(model.nest), reading.has_fine_points, which, others};
 }
 
 void refuse_inner_detours(const lifting::Source &source, size_t loops) {
@@ -124,14 +126,14 @@ LiftedNest lift_in(lifting::Manner manner, const std::vector<class loop *> &run,
     try {
       if (manner.resumes) run_between_detours(reading, lead_steps);
       try {
-        return modelled(reading);
+        return modelled(reading, manner);
       } catch (const lifting::EndsEarly &) {
         if (!manner.is_first_edition) {
           manner.resumes = true;
           continue;
         }
         start_late(reading, lead_steps);
-        return modelled(std::move(reading));
+        return modelled(std::move(reading), manner);
       }
     } catch (const Refusal &refusal) {
       const bool may_help = refusal.cause == Cause::DataExit || refusal.cause == Cause::Pointer ||
@@ -146,7 +148,7 @@ LiftedNest lift_in(lifting::Manner manner, const std::vector<class loop *> &run,
 
 bool might_be_modelled(gimple *statement) {
   auto *call = dyn_cast<gcall *>(statement);
-  if (!call || !gimple_vdef(call)) return true;
+  if (!call || !gimple_vdef(call) || gimple_call_internal_p(call, IFN_GOMP_SIMD_LANE)) return true;
   if (const lifting::Callee *callee = lifting::callee_of(call)) return !callee->has_detours;
   return gimple_call_builtin_p(call, BUILT_IN_NORMAL) && gimple_call_fnspec(call).known_p();
 }
@@ -178,17 +180,14 @@ std::vector<std::vector<class loop *>> runs_of_loops(class loop *parent) {
   return runs;
 }
 
-LiftedNest lift(const std::vector<class loop *> &run, int lead_steps, bool is_first_edition) {
-  lifting::Manner manner;
-  manner.is_first_edition = is_first_edition;
-  return lift_in(manner, run, lead_steps);
+LiftedNest lift(const std::vector<class loop *> &run, int lead_steps, Case which) {
+  return lift_in({which}, run, lead_steps);
 }
 
 std::string identity_of(const LiftedNest &lifted, int lead_steps) {
   if (!lifted.has_fine_points) return describe(lifted.nest);
-  lifting::Manner coarse;
+  lifting::Manner coarse{lifted.which};
   coarse.skips_fine_points = true;
-  coarse.is_first_edition = lifted.is_first_edition;
   try {
     return describe(lift_in(coarse, lifted.region.loops, lead_steps).nest);
   } catch (const Refusal &) { // then no earlier release had a name for it

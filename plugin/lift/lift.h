@@ -18,11 +18,7 @@ std::vector<std::vector<class loop *>> runs_of_loops(class loop *parent);
 
 // Models a run, or any consecutive part of one; a loop that may end early, from where it has run
 // `lead_steps` iterations. Throws a Refusal.
-//
-// Some loops that the first release accepted now make a better Nest, with another name. The first
-// edition is the Nest that it made, for which plans may have been stored.
-LiftedNest lift(const std::vector<class loop *> &run, int lead_steps,
-                bool is_first_edition = false);
+LiftedNest lift(const std::vector<class loop *> &run, int lead_steps, Case which = {});
 
 // The text whose hash names the nest. Stored plans find their nests by it, so it stays the same
 // from release to release. It therefore leaves out the fine points that lifting has learned since

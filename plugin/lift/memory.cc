@@ -27,6 +27,9 @@ Expr Reader::address_of_object(tree object) {
                   : TREE_CODE(object) != STRING_CST && TREE_CODE(object) != CONST_DECL)
     refuse(Cause::Storage,
            "the loop uses " + source_name(object) + ", which is not in ordinary memory");
+  auto holds_it = [&](const Temporary &temporary) { return temporary.variable.first == object; };
+  if (is_simd_array(object) && std::none_of(temporaries_.begin(), temporaries_.end(), holds_it))
+    refuse(Cause::Storage, "the lanes of a simd loop are used outside the nest");
   Expr &address = objects_[object];
   if (!address) address = input(build_fold_addr_expr(object), {Type::Pointer, size_type().bits});
   return address;
@@ -67,6 +70,7 @@ Expr Reader::address_of(tree reference, AccessFacts &facts) {
   }
   case ARRAY_REF: {
     Expr start = address_of(whole, facts), root = start;
+    if (is_simd_array(whole)) return start;
     int64_t origin = 0;
     for (; root->op == Op::Offset && integer_value(root[1]); root = root[0])
       origin += *integer_value(root[1]);

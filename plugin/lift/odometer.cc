@@ -195,40 +195,65 @@ private:
 
 std::optional<Odometer> odometer_of(class loop *loop) { return Matcher(loop).match(); }
 
-// The first value that each digit does not take. Checks make sure that the loop runs whole rows.
-std::vector<Expr> Reader::ends_of_digits(const Odometer &odometer, class loop *loop) {
-  auto first_of = [&](gphi *phi) {
-    return value_of(PHI_ARG_DEF_FROM_EDGE(phi, loop_preheader_edge(loop)));
-  };
+// What a PHI of the loop holds where the new code starts.
+Expr Reader::current_of(gphi *phi, class loop *loop) {
+  tree result = gimple_phi_result(phi);
+  if (TREE_CODE(TREE_TYPE(result)) == COMPLEX_TYPE)
+    refuse(Cause::Type, "a collapsed loop carries a complex scalar");
+  return region_.rejoining ? input(result, type_of(TREE_TYPE(result)))
+                           : value_of(PHI_ARG_DEF_FROM_EDGE(phi, loop_preheader_edge(loop)));
+}
+
+// The iterations that the new code runs.
+struct Reader::Stretch {
+  std::vector<Expr> firsts; // by digit
+  std::vector<Expr> ends;   // the first value that a digit does not take, for those that turn
+  Expr last_count;
+};
+
+// As many whole rows as the share has left, or the rest of one row. Where the new code cannot
+// rejoin the loop, those must be all.
+Reader::Stretch Reader::stretch_of(const Odometer &odometer, class loop *loop) {
   auto wide = [](const Expr &value) { return convert(index_type, value); };
   auto check = [&](const Expr &condition) {
-    add({Step::Check, bool_type, "a thread's share is whole rows", condition});
+    add({Step::Check, bool_type, "a thread's share has whole rows", condition});
   };
   auto check_count = [&](const Expr &count) {
     constexpr int64_t most = int64_t{1} << 31;
     check(binary(Op::Less, index_constant(0), count));
     check(binary(Op::Less, count, index_constant(most)));
   };
-  Expr first = first_of(odometer.count), end = value_of(odometer.end);
+  const Expr first = current_of(odometer.count, loop), end = value_of(odometer.end);
   check(binary(Op::Less, first, end));
-  Expr rows = binary(Op::Sub, wide(end), wide(first));
-  std::vector<Expr> ends;
+  Expr rows = binary(Op::Sub, wide(end), wide(first)), row_length = index_constant(1);
+  Stretch stretch;
+  for (const Odometer::Digit &digit : odometer.digits)
+    stretch.firsts.push_back(current_of(digit.phi, loop));
   for (const Odometer::Digit &digit : odometer.digits) {
-    Expr start = first_of(digit.phi);
-    if (!digit.reset) {
+    Expr &start = stretch.firsts[stretch.ends.size()];
+    const Expr limit = digit.reset ? plus(wide(value_of(digit.limit)), digit.beyond) : Expr();
+    if (digit.reset && region_.rejoining)
+      region_.rejoining->aligns.emplace_back(gimple_phi_result(digit.phi), digit.reset);
+    if (!digit.reset || manner_.is_partial_row) {
+      if (limit) rows = binary(Op::Min, rows, binary(Op::Sub, limit, wide(start)));
       check_count(rows);
-      ends.push_back(binary(Op::Add, wide(start), rows));
+      stretch.ends.push_back(binary(Op::Add, wide(start), rows));
       break;
     }
     check(binary(Op::Equal, start, value_of(digit.reset)));
-    ends.push_back(plus(wide(value_of(digit.limit)), digit.beyond));
-    Expr width = binary(Op::Sub, ends.back(), wide(value_of(digit.reset)));
+    start = value_of(digit.reset);
+    stretch.ends.push_back(limit);
+    const Expr width = binary(Op::Sub, limit, wide(start));
     check_count(width);
-    Expr whole = arithmetic(Op::Div, rows, width);
-    check(binary(Op::Equal, arithmetic(Op::Rem, rows, width), index_constant(0)));
+    const Expr whole = arithmetic(Op::Div, rows, width);
+    if (!region_.rejoining)
+      check(binary(Op::Equal, arithmetic(Op::Rem, rows, width), index_constant(0)));
     rows = whole;
+    row_length = times(row_length, width);
   }
-  return ends;
+  stretch.last_count =
+      binary(Op::Add, first, convert(first->type, plus(times(rows, row_length), -1)));
+  return stretch;
 }
 
 void Reader::read_odometer(Level &outer, class loop *loop, const Odometer &odometer,
@@ -236,16 +261,13 @@ void Reader::read_odometer(Level &outer, class loop *loop, const Odometer &odome
   guard_ = paths.condition();
   where_ = expanded(location_of(loop));
   const Location where = where_;
-  const std::vector<Expr> ends = ends_of_digits(odometer, loop);
-  auto first_of = [&](gphi *phi) {
-    return parts_of(PHI_ARG_DEF_FROM_EDGE(phi, loop_preheader_edge(loop)));
-  };
+  if (region_.rejoining && loop != region_.loops.front())
+    refuse(Cause::ControlFlow, "a collapsed loop lies in another");
+  const auto [firsts, ends, last_count] = stretch_of(odometer, loop);
+  define(gimple_phi_result(odometer.count), {last_count});
   std::map<gphi *, Expr> values;
-  for (const auto &other : odometer.others) {
-    if (first_of(other.first).imaginary)
-      refuse(Cause::Type, "a collapsed loop carries a complex scalar");
-    values[other.first] = first_of(other.first).real;
-  }
+  for (gphi *phi : value_phis(loop->header))
+    if (odometer.others.count(phi)) values[phi] = current_of(phi, loop);
 
   struct Opened {
     int index;
@@ -253,9 +275,13 @@ void Reader::read_odometer(Level &outer, class loop *loop, const Odometer &odome
     std::map<gphi *, Expr> carried;
   };
   std::vector<Opened> opened;
-  for (auto digit = odometer.digits.rbegin(); digit != odometer.digits.rend(); ++digit) {
-    tree name = gimple_phi_result(digit->phi);
-    Expr first = digit->reset ? value_of(digit->reset) : first_of(digit->phi).real;
+  for (size_t digit = firsts.size(); digit-- > 0;) {
+    tree name = gimple_phi_result(odometer.digits[digit].phi);
+    const Expr &first = firsts[digit];
+    if (digit >= ends.size()) {
+      define(name, {first});
+      continue;
+    }
     int index = open_loop(where);
     Expr counter = add_carried(source_name(name), first, NULL_TREE);
     define(name, {counter});
@@ -264,8 +290,6 @@ void Reader::read_odometer(Level &outer, class loop *loop, const Odometer &odome
     opened.push_back({index, counter, values});
   }
   for (const auto &[phi, value] : values) define(gimple_phi_result(phi), {value});
-  tree count = gimple_phi_result(odometer.count);
-  define(count, {constant(type_of(TREE_TYPE(count)), 0)});
   const std::vector<Temporary> before = temporaries_;
   if (!carry_temporaries(loop).empty())
     refuse(Cause::Scalar, "a collapsed loop carries a variable whose address is taken");
@@ -279,7 +303,10 @@ void Reader::read_odometer(Level &outer, class loop *loop, const Odometer &odome
   where_ = where;
   if (!blocks_.count(level.last) || !is_true(guard_))
     refuse(Cause::ControlFlow, "jumps form a cycle inside the loop");
-  blocks_.insert(odometer.turning.begin(), odometer.turning.end());
+  if (region_.rejoining)
+    region_.rejoining->test = as_a<gcond *>(gsi_stmt(gsi_last_nondebug_bb(level.last)));
+  else
+    blocks_.insert(odometer.turning.begin(), odometer.turning.end());
 
   for (size_t digit = 0; digit < ends.size(); digit++) {
     const Opened &own = opened[ends.size() - 1 - digit];

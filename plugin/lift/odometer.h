@@ -3,7 +3,7 @@
 //
 //   do { body; if (++count >= end) break; if (++j >= m) j = 0, i++; } while (true);
 //
-// The Reader takes it for the loops that it was, where a thread's share is whole rows.
+// The Reader takes it for the loops that it was, for the whole rows of a thread's share.
 #pragma once
 
 #include "plugin/gcc.h"

@@ -129,7 +129,7 @@ void Reader::promote(const FixedPlace &place) {
   read.access = place.store.access;
   reading_.skips_stores = read.access.is_promoted = true;
   const Expr value = add(read, place.reference);
-  tree first = place.reference && DECL_P(place.reference) && !manner_.resumes &&
+  tree first = place.reference && DECL_P(place.reference) && !starts_midway() &&
                        is_gimple_reg_type(TREE_TYPE(place.reference))
                    ? first_value(place.reference, region_.entry)
                    : NULL_TREE;

@@ -25,10 +25,9 @@ struct Reading {
   std::string sets_edom, sets_erange; // a function that it calls, for each value of errno
 };
 
-struct Manner {
+struct Manner : Case {
   Promotion promotes = Promotion::None;
   bool resumes = false; // see Source::is_resumed
-  bool is_first_edition = false;
   // The reading only serves to name the nest; see identity_of().
   bool skips_fine_points = false;
   // From the function's entry to its return, whose value is the one result. The run has all of its
@@ -123,6 +122,8 @@ private:
   void arrive(Level &level, edge way, const Paths &paths);
   void read_block(Level &level, basic_block block, const Paths &paths);
   void read_phis(const Level &level, basic_block block);
+  bool read_way_out(Level &level, edge way, const Expr &avoids);
+  void read_switch(Level &level, gswitch *choice, const Paths &paths);
   void read_branch(Level &level, gcond *branch, const Paths &paths);
   void add_detour(const std::string &callee, const Expr &avoids);
   void read_loop(Level &outer, class loop *loop, const Paths &paths);
@@ -188,6 +189,8 @@ private:
   void note_store(gimple *store, basic_block block);
   void find_temporaries();
   size_t most_members() const;
+  bool starts_midway() const { return manner_.resumes || region_.rejoining; }
+  void add_simd_array(tree variable, class loop *scope);
   Temporary *temporary_at(const Expr &address, Type type);
   Expr current_value(const Temporary &temporary);
   void assign(Temporary &temporary, const Expr &value);
@@ -215,6 +218,7 @@ private:
   static std::string callee_name(gcall *call);
   void read_call(gcall *call);
   bool read_builtin(gcall *call);
+  void read_internal_call(gcall *call);
   void read_block_call(gcall *call);
   void read_function(gcall *call);
   Expr allocation();
@@ -231,7 +235,9 @@ private:
 
   // odometer.cc
   void read_odometer(Level &outer, class loop *loop, const Odometer &odometer, const Paths &paths);
-  std::vector<Expr> ends_of_digits(const Odometer &odometer, class loop *loop);
+  Expr current_of(gphi *phi, class loop *loop);
+  struct Stretch;
+  Stretch stretch_of(const Odometer &odometer, class loop *loop);
 
   Reading reading_;
   Source &source_;

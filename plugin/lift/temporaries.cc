@@ -15,7 +15,8 @@ bool is_within(const std::vector<class loop *> &loops, basic_block block) {
                      [&](class loop *loop) { return flow_bb_inside_loop_p(loop, block); });
 }
 
-// Whether the rest of the function at most stores to the variable, by its name.
+// Whether the rest of the function at most stores to the variable, by its name. Lanes of a simd
+// loop that are set elsewhere would be missed, so for those it may not even store.
 bool is_read_only_within(tree variable, const std::vector<class loop *> &loops,
                          const Detours &detours) {
   auto finds = [](gimple * /*statement*/, tree base, tree /*reference*/, void *wanted) {
@@ -29,7 +30,9 @@ bool is_read_only_within(tree variable, const std::vector<class loop *> &loops,
       if (walk_stmt_load_store_addr_ops(at.phi(), variable, finds, nullptr, finds)) return false;
     for (gimple_stmt_iterator at = gsi_start_nondebug_bb(block); !gsi_end_p(at);
          gsi_next_nondebug(&at))
-      if (walk_stmt_load_store_addr_ops(gsi_stmt(at), variable, finds, nullptr, finds))
+      if (!gimple_clobber_p(gsi_stmt(at)) &&
+          walk_stmt_load_store_addr_ops(gsi_stmt(at), variable, finds,
+                                        is_simd_array(variable) ? +finds : nullptr, finds))
         return false;
   }
   return true;
@@ -51,6 +54,11 @@ void Reader::note_store(gimple *store, basic_block block) {
                             [&](auto &other) { return other.first == variable; });
   if (known == stored_variables_.end())
     known = stored_variables_.insert(known, {variable, nullptr});
+  // Lanes last for one run of their loop.
+  if (class loop *around = loop_outer(block->loop_father);
+      is_simd_array(variable) && !ends_scope &&
+      (!known->second || flow_loop_nested_p(around, known->second)))
+    known->second = around;
   // The clobber of an aggregate may also be the start of its constructor.
   ends_scope &= target == variable && !AGGREGATE_TYPE_P(TREE_TYPE(variable));
   if (ends_scope && (!known->second || flow_loop_nested_p(known->second, block->loop_father)))
@@ -65,14 +73,31 @@ size_t Reader::most_members() const {
   return manner_.is_first_edition ? few_members : 3 * few_members;
 }
 
+// The nest runs a simd loop with one lane.
+void Reader::add_simd_array(tree variable, class loop *scope) {
+  tree element = TREE_TYPE(TREE_TYPE(variable));
+  if (!scope || !scalar_type(element) || !is_read_only_within(variable, region_.loops, detours_))
+    return;
+  const Type type = stored_type(element, type_of(element));
+  for (int64_t part = 0; part < int_size_in_bytes(element); part += type.bytes())
+    temporaries_.push_back(
+        {{variable, {}},
+         "lane",
+         part,
+         type,
+         scope,
+         scope == loop_outer(region_.loops.front()) ? constant(type, 0) : Expr()});
+}
+
 void Reader::find_temporaries() {
   for (auto [variable, scope] : stored_variables_) {
+    if (is_simd_array(variable)) add_simd_array(variable, scope);
     std::vector<Member> members;
     if (!collect_members(TREE_TYPE(variable), 0, most_members(), members) ||
         TREE_CODE(TREE_TYPE(variable)) == ARRAY_TYPE ||
         (!scope && !is_read_only_within(variable, region_.loops, detours_)))
       continue;
-    tree first = scope || manner_.resumes ? NULL_TREE : first_value(variable, region_.entry);
+    tree first = scope || starts_midway() ? NULL_TREE : first_value(variable, region_.entry);
     reading_.skips_stores |= !scope;
     for (const Member &member : members) {
       Type type = stored_type(member.type, type_of(member.type));
@@ -112,7 +137,7 @@ Expr Reader::current_value(const Temporary &temporary) {
   if (temporary.value) return temporary.value;
   if (temporary.scope != loop_outer(region_.loops.front())) return constant(temporary.type, 0);
   // Or only the original loop may want it, in the iteration that follows the new code.
-  if (manner_.resumes) leave_in_memory(temporary.variable.first);
+  if (starts_midway()) leave_in_memory(temporary.variable.first);
   return Expr({Op::Reinterpret, temporary.type, {address_of_object(temporary.variable.first)}});
 }
 

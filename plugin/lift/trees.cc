@@ -156,6 +156,11 @@ tree first_value(tree variable, edge entry) {
   return NULL_TREE;
 }
 
+bool is_simd_array(tree variable) {
+  return VAR_P(variable) && TREE_CODE(TREE_TYPE(variable)) == ARRAY_TYPE &&
+         lookup_attribute("omp simd array", DECL_ATTRIBUTES(variable));
+}
+
 bool is_logical(tree type) {
   if (TREE_CODE(type) != BOOLEAN_TYPE) return false;
   const_tree unit = get_ultimate_context(cfun->decl);

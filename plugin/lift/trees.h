@@ -24,6 +24,8 @@ inline constexpr size_t few_members = 16;
 bool collect_members(tree type, int64_t offset, size_t most, std::vector<Member> &members);
 // What the code just before the loops stores in a whole scalar variable; null if that is unknown.
 tree first_value(tree variable, edge entry);
+// OpenMP's copies of a variable for each lane of a `simd` loop.
+bool is_simd_array(tree variable);
 // Whether it is a LOGICAL of Fortran. A bool of C or C++ is always 0 or 1.
 bool is_logical(tree type);
 // In memory, a Bool is an integer.

@@ -78,7 +78,13 @@ Machine target_machine(const Arguments &arguments) {
   return machine;
 }
 
-Vectoriser gccs_vectoriser() {
+Vectoriser gccs_vectoriser(const std::vector<class loop *> &run) {
+  std::function<bool(class loop *)> has_simd = [&](class loop *loop) {
+    bool found = loop->force_vectorize && !loop->inner;
+    for (class loop *inner = loop->inner; inner; inner = inner->next) found |= has_simd(inner);
+    return found;
+  };
+  if (std::any_of(run.begin(), run.end(), has_simd)) return Vectoriser::Simd;
   if (!flag_tree_loop_vectorize) return Vectoriser::ConstantLoops;
   if (flag_vect_cost_model != VECT_COST_MODEL_VERY_CHEAP) return Vectoriser::Full;
   return GCCPLUGIN_VERSION_MAJOR >= 15 ? Vectoriser::ApartArrays : Vectoriser::ConstantLoops;

@@ -12,7 +12,7 @@ namespace looptile {
 Machine target_machine(const Arguments &arguments);
 
 // For the current function.
-Vectoriser gccs_vectoriser();
+Vectoriser gccs_vectoriser(const std::vector<class loop *> &run);
 
 // Narrows `nest.semantics` to what can be emitted here. Throws a Refusal where the target would not
 // give the same results.

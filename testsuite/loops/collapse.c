@@ -1,7 +1,8 @@
-/* Collapsed loops are a nest again. Three threads get whole rows at some of these sizes only. */
+/* Collapsed loops are a nest again. At most of these sizes a thread's share has partial rows. */
 /* { dg-options "-fopenmp" } */
 /* { dg-stress 2 } */
-/* { dg-remark "optimized: .*register-tiling" 3 } */
+/* { dg-remark {optimized: .*(?:^|[^w]) \[rewrites: [^]]*register-tiling} 3 } */
+/* { dg-remark "optimized: .*for part of a row" 3 } */
 #include "support.h"
 
 KERNEL void two(int n, int m, float *c, const float *a, const float *b) {

@@ -163,7 +163,9 @@ struct LoopOptimiser {
                group.strides[d] == 0))
             return false;
     }
-    if (overlap_tests(nest, shapes) > (vectoriser == Vectoriser::Full ? most_overlap_tests : 0) ||
+    if (overlap_tests(nest, shapes) > (vectoriser == Vectoriser::Simd   ? INT_MAX
+                                       : vectoriser == Vectoriser::Full ? most_overlap_tests
+                                                                        : 0) ||
         (vectoriser == Vectoriser::ConstantLoops && !shapes.front()->is_constant[depth]))
       return false;
     std::vector<Dependence> dependences = carried_dependences(nest, statements, depth);

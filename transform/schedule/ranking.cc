@@ -44,6 +44,12 @@ std::vector<Entry> for_stress(const std::vector<Entry> &entries) {
   return mixed;
 }
 
+Nest as_gcc_sees(const Nest &lifted, const Request &request) {
+  Nest nest = narrowed(lifted);
+  nest.semantics.reassociate |= request.vectoriser == Vectoriser::Simd;
+  return nest;
+}
+
 } // namespace
 
 void merge_entries(std::vector<Entry> &entries, const std::vector<Entry> &more) {
@@ -54,8 +60,8 @@ void merge_entries(std::vector<Entry> &entries, const std::vector<Entry> &more) 
 
 Ranking::Ranking(const Nest &lifted, const Request &request)
     : lifted_(lifted), request_(request), shapes_(lifted, request.machine),
-      original_(narrowed(lifted), {}, request, shapes_.large()), chooser_(original_, shapes_),
-      variants_(lifted, request, shapes_.large()) {}
+      original_(as_gcc_sees(lifted, request), {}, request, shapes_.large()),
+      chooser_(original_, shapes_), variants_(lifted, request, shapes_.large()) {}
 
 bool Ranking::is_allowed(const Entry &entry) const {
   const Nest &nest = entry.variant->nest();

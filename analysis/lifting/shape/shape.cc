@@ -41,24 +41,6 @@ bool is_pinned(const std::string &counter, const Polyhedron &domain) {
   });
 }
 
-// The s of in[(y*s + r) * width + x*s + q], which scales a step along the rows and one across them.
-std::optional<std::string> sampling_stride(const std::vector<OffsetUse> &uses) {
-  for (const OffsetUse &use : uses) {
-    std::set<Polynomial> steps;
-    for (const std::string &counter : use.counters) steps.insert(use.bytes.factor_of(counter));
-    steps.erase(0);
-    for (const std::string &name : use.bytes.symbols()) {
-      // With a constant s, the width scales two steps as well, but those run the same way.
-      std::set<Names> scaled;
-      for (const Polynomial &step : steps)
-        if (step.factor_of(name).is_zero() && steps.count(step * Polynomial::symbol(name)) != 0)
-          scaled.insert(step.symbols());
-      if (scaled.size() > 1 && !symbols_of_domains(uses).count(name)) return name;
-    }
-  }
-  return std::nullopt;
-}
-
 class Recovery {
 public:
   Recovery(const std::vector<OffsetUse> &uses, const ShapeHints &hints)
@@ -351,9 +333,25 @@ ArrayShape recover_shape(const std::vector<OffsetUse> &uses, const ShapeHints &h
   return Recovery(uses, hints).run();
 }
 
+std::optional<std::string> sampling_stride(const std::vector<OffsetUse> &uses) {
+  for (const OffsetUse &use : uses) {
+    std::set<Polynomial> steps;
+    for (const std::string &counter : use.counters) steps.insert(use.bytes.factor_of(counter));
+    steps.erase(0);
+    for (const std::string &name : use.bytes.symbols()) {
+      // With a constant s, the width scales two steps as well, but those run the same way.
+      std::set<Names> scaled;
+      for (const Polynomial &step : steps)
+        if (step.factor_of(name).is_zero() && steps.count(step * Polynomial::symbol(name)) != 0)
+          scaled.insert(step.symbols());
+      if (scaled.size() > 1 && !symbols_of_domains(uses).count(name)) return name;
+    }
+  }
+  return std::nullopt;
+}
+
 std::optional<std::string> likely_unit_stride(const std::vector<OffsetUse> &uses,
                                               const ShapeHints &hints) {
-  if (std::optional<std::string> sampling = sampling_stride(uses)) return sampling;
   std::optional<std::string> lowest;
   for (const OffsetUse &use : uses)
     for (const std::string &counter : use.counters) {

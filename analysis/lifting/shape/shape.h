@@ -42,6 +42,9 @@ struct ArrayShape {
 
 ArrayShape recover_shape(const std::vector<OffsetUse> &uses, const ShapeHints &hints = {});
 
+// The s of in[(y*s + r) * width + x*s + q], which scales a step along the rows and one across them.
+std::optional<std::string> sampling_stride(const std::vector<OffsetUse> &uses);
+
 // The parameter that is probably the distance between neighbours, as in x[i * step], where no use
 // has a constant stride and nothing shows the parameter to be the length of a row.
 std::optional<std::string> likely_unit_stride(const std::vector<OffsetUse> &uses,
