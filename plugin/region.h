@@ -13,6 +13,8 @@ struct Case {
   bool is_first_edition = false;
   int stride = 1;              // of a sliding window
   bool is_partial_row = false; // of a collapsed loop
+  // From the function's entry to its return. The run has all of its outermost loops.
+  bool is_whole_function = false;
 };
 
 // The new code of a collapsed loop stands for the body of an iteration, and may run many.
@@ -30,6 +32,7 @@ struct Region {
   edge exit = nullptr;
   int lead_steps = 0;
   std::optional<Rejoining> rejoining = {}; // with this, `exit` is null too
+  greturn *ending = nullptr;               // of a whole function, whose `exit` is null too
   bool recurs = false;                     // it may start again after any later iteration
   // The other edges out, which the new code never takes: failed assertions, or twins of `exit`.
   std::set<edge> failures;

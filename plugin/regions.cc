@@ -56,12 +56,30 @@ public:
       : arguments_(arguments), names_(arguments, cfun->decl), ledger_(arguments) {}
 
   std::vector<Replacement> run() {
-    search_inside(current_loops->tree_root);
+    if (!search_whole_function()) search_inside(current_loops->tree_root);
     if (!has_excluded_) names_.warn_of_stale_choices();
     return std::move(replacements_);
   }
 
 private:
+  // An array expression with CSHIFT starts before its loops do, and ends after them.
+  bool search_whole_function() {
+    Run all;
+    for (const Run &run : runs_of_loops(current_loops->tree_root))
+      all.insert(all.end(), run.begin(), run.end());
+    auto is_barred = [&](class loop *loop) {
+      return is_excluded(arguments_, cfun->decl, LOCATION_BLOCK(location_of(loop))) ||
+             refusal_by_flags(arguments_, loop);
+    };
+    Case whole;
+    whole.is_whole_function = true;
+    if (all.empty() || !shifts_outside_loops() || std::any_of(all.begin(), all.end(), is_barred) ||
+        (names_.has_open_choices() && !awaited(all, whole)))
+      return false;
+    optimise_nest(all, whole);
+    return !replacements_.empty();
+  }
+
   void search_inside(class loop *parent) {
     for (const Run &run : runs_of_loops(parent)) {
       Run allowed;
@@ -224,17 +242,16 @@ private:
                       "; tune again, or remove the plan");
     record_nest(arguments_, {name, function_name(cfun->decl), expanded(where)}, outcome);
     if (!outcome.code) return {true, outcome.try_parts, outcome.refusal};
-    if (other)
-      outcome.summary += other->is_partial_row
-                             ? ", for part of a row"
-                             : ", for a stride of " + std::to_string(other->stride);
+    if (other && other->is_partial_row) outcome.summary += ", for part of a row";
+    if (other && other->stride != 1)
+      outcome.summary += ", for a stride of " + std::to_string(other->stride);
 
     remark_optimized(where, describe_success(name, outcome));
     note_replaced(lifted.region);
     // The original loop still runs the first steps and the last, so its sweeps count too.
     const bool keeps_original = lifted.region.lead_steps > 0;
     // A region's later replacement is tried first, so the likeliest case stays last.
-    replacements_.insert(replacements_.end() - (other ? 1 : 0),
+    replacements_.insert(replacements_.end() - (other && !other->is_whole_function ? 1 : 0),
                          {std::move(lifted.region), std::move(*outcome.code), where,
                           std::max(request.machine.vector_bytes, 16), shared});
     return {true, keeps_original, std::nullopt, false, lifted.other_cases};
@@ -245,7 +262,7 @@ private:
                          const std::optional<Case> &other) {
     if (other && other->is_partial_row) {
       allowance.most = allowance.share;
-    } else if (other) {
+    } else if (other && other->stride != 1) {
       allowance.work = work_for_each_stride_;
     } else if (!lifted.other_cases.empty() && lifted.other_cases.front().stride != 1) {
       allowance.share /= 2;

@@ -134,14 +134,21 @@ Prepared prepare(const Replacement &replacement) {
   return {std::move(original), outline(replacement, heat)};
 }
 
-// The body of a collapsed loop, between edges of its own.
-Region one_iteration(Region region) {
-  region.entry = split_block_after_labels(region.loops.front()->header);
-  gimple_stmt_iterator last = gsi_for_stmt(region.rejoining->test);
-  gsi_prev(&last);
-  basic_block block = gimple_bb(region.rejoining->test);
-  region.exit =
-      gsi_end_p(last) ? split_block_after_labels(block) : split_block(block, gsi_stmt(last));
+edge edge_before(gimple *statement) {
+  gimple_stmt_iterator previous = gsi_for_stmt(statement);
+  gsi_prev(&previous);
+  return gsi_end_p(previous) ? split_block_after_labels(gimple_bb(statement))
+                             : split_block(gimple_bb(statement), gsi_stmt(previous));
+}
+
+// The body of a collapsed loop, or of a function, between edges of its own.
+Region with_edges(Region region) {
+  if (region.rejoining) {
+    region.entry = split_block_after_labels(region.loops.front()->header);
+    region.exit = edge_before(region.rejoining->test);
+  } else if (region.ending) {
+    region.exit = edge_before(region.ending);
+  }
   return region;
 }
 
@@ -176,8 +183,9 @@ private:
 void splice(const Replacement &replacement, const Prepared &prepared) {
   std::optional<Tries> tries;
   if (replacement.region.rejoining) tries.emplace(replacement.region.entry, replacement);
-  const Region region = tries ? one_iteration(replacement.region) : replacement.region;
-  const std::vector<basic_block> original = tries ? blocks_of(region) : prepared.original;
+  const Region region = with_edges(replacement.region);
+  const std::vector<basic_block> original =
+      region.exit != replacement.region.exit ? blocks_of(region) : prepared.original;
   class loop *loop = region.loops.front();
   basic_block start = split_edge(region.exit ? region.entry : loop_latch_edge(loop));
   basic_block fallback = block_after(start);
@@ -212,8 +220,9 @@ std::vector<basic_block> blocks_of(const Region &region) {
   for (size_t next = 0; next < blocks.size(); ++next)
     for (unsigned k = 0; k < EDGE_COUNT(blocks[next]->succs); ++k) {
       edge out = EDGE_SUCC(blocks[next], k);
-      bool leaves = region.exit ? out == region.exit
-                                : !flow_bb_inside_loop_p(region.loops.front(), out->dest);
+      bool leaves = region.exit     ? out == region.exit
+                    : region.ending ? out->dest == EXIT_BLOCK_PTR_FOR_FN(cfun)
+                                    : !flow_bb_inside_loop_p(region.loops.front(), out->dest);
       if (!leaves && !region.failures.count(out) && seen.insert(out->dest).second)
         blocks.push_back(out->dest);
     }

@@ -94,7 +94,8 @@ Reading Reader::read() {
   if (region_.loops.size() == 1 && !manner_.is_whole_function && !manner_.resumes &&
       odometer_of(region_.loops.front()))
     region_.rejoining.emplace();
-  for (class loop *loop : region_.loops) survey(loop);
+  for (class loop *loop : manner_.is_whole_function ? std::vector{around()} : region_.loops)
+    survey(loop);
   find_temporaries();
   if (manner_.is_first_edition) promote_first_edition();
   for (const FixedPlace &place : lessons_.promoted.value_or(std::vector<FixedPlace>()))
@@ -146,7 +147,8 @@ void Reader::survey(class loop *loop) {
   for (basic_block block : body_of(loop))
     for (gimple *statement : statements_in(block)) {
       if (detours_.blocks.count(block)) break;
-      if (is_call_to(statement, BUILT_IN_REALLOC)) avoid_reallocation(loop, statement);
+      if (is_call_to(statement, BUILT_IN_REALLOC) && loop_outer(block->loop_father))
+        avoid_reallocation(block->loop_father, statement);
       if (is_gimple_assign(statement) && gimple_store_p(statement)) note_store(statement, block);
     }
 }

@@ -106,6 +106,7 @@ const Callee *callee_of(gcall *call) {
 
 void Reader::read_return(greturn *statement, const Paths &paths) {
   tree value = gimple_return_retval(statement);
+  region_.ending = statement;
   if (!value) return;
   if (!is_gimple_val(value) || parts_of(value).imaginary || parts_of(value).stored)
     refuse(Cause::Type, "the function returns no plain number");

@@ -65,6 +65,7 @@ void Reader::read_call(gcall *call) {
   if (gimple_call_builtin_p(call, BUILT_IN_NORMAL) && (!result || TREE_CODE(result) == SSA_NAME) &&
       read_builtin(call))
     return;
+  if (is_cshift(call)) return read_cshift(call);
   // One without loops that GCC knows to have no effect stays a call in the nest.
   const Callee *callee = callee_of(call);
   if (callee && (!callee->source.loops.empty() || gimple_vdef(call) || !takes_only_numbers(call)))

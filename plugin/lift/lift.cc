@@ -83,7 +83,8 @@ LiftedNest modelled(lifting::Reading reading, const Case &which) {
   for (const auto &[name, step] : model.inputs) region.inputs[name] = origins.trees.at(step);
   for (const auto &[name, origin] : model.outputs) region.outputs[name] = origins.results[origin];
   std::vector<Case> others;
-  if (model.has_guessed_stride && !reading.source.is_resumed) others.push_back({false, 2, false});
+  if (model.has_guessed_stride && !reading.source.is_resumed && !region.ending)
+    others.push_back({false, 2, false});
   if (region.rejoining) others.push_back({false, 1, true});
   return {std::move(region), std::move(model.nest), reading.has_fine_points, which, others};
 }
@@ -128,6 +129,7 @@ LiftedNest lift_in(lifting::Manner manner, const std::vector<class loop *> &run,
       try {
         return modelled(reading, manner);
       } catch (const lifting::EndsEarly &) {
+        if (manner.is_whole_function) throw Refusal{Cause::DataExit, "data ends a loop"};
         if (!manner.is_first_edition) {
           manner.resumes = true;
           continue;
@@ -149,6 +151,7 @@ LiftedNest lift_in(lifting::Manner manner, const std::vector<class loop *> &run,
 bool might_be_modelled(gimple *statement) {
   auto *call = dyn_cast<gcall *>(statement);
   if (!call || !gimple_vdef(call) || gimple_call_internal_p(call, IFN_GOMP_SIMD_LANE)) return true;
+  if (lifting::is_cshift(call)) return true;
   if (const lifting::Callee *callee = lifting::callee_of(call)) return !callee->has_detours;
   return gimple_call_builtin_p(call, BUILT_IN_NORMAL) && gimple_call_fnspec(call).known_p();
 }
@@ -156,6 +159,19 @@ bool might_be_modelled(gimple *statement) {
 bool might_be_modelled(basic_block block) {
   const std::vector<gimple *> all = statements_in(block);
   return std::all_of(all.begin(), all.end(), [](gimple *each) { return might_be_modelled(each); });
+}
+
+bool shifts_outside_loops() {
+  if (!VOID_TYPE_P(TREE_TYPE(DECL_RESULT(cfun->decl))) ||
+      !single_pred_p(EXIT_BLOCK_PTR_FOR_FN(cfun)))
+    return false;
+  basic_block block = nullptr;
+  FOR_EACH_BB_FN(block, cfun) {
+    const std::vector<gimple *> all = statements_in(block);
+    if (!loop_outer(block->loop_father) && std::any_of(all.begin(), all.end(), lifting::is_cshift))
+      return true;
+  }
+  return false;
 }
 
 std::vector<std::vector<class loop *>> runs_of_loops(class loop *parent) {

@@ -12,6 +12,9 @@ namespace looptile {
 bool might_be_modelled(basic_block block);
 bool might_be_modelled(gimple *statement);
 
+// Whether the function has no result, and a CSHIFT that no loop holds.
+bool shifts_outside_loops();
+
 // Cuts the loops directly inside `parent` into runs that might each be one Region, in order. A
 // loop that cannot join a neighbour is a run of its own. Cheap: it builds no model.
 std::vector<std::vector<class loop *>> runs_of_loops(class loop *parent);

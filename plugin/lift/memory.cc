@@ -134,9 +134,9 @@ Expr Reader::read_scalar(const Place &place, Type type) {
     guard_ = guard;
     return select(test, first, second);
   }
-  Step step{Step::Read, type, source_name(place.origin), {}, place.address};
+  Step step{Step::Read, type, place.name(), {}, place.address};
   step.access = place.facts;
-  step.descriptor = descriptor_field(place.origin);
+  if (place.origin) step.descriptor = descriptor_field(place.origin);
   return read_place(step, place.origin);
 }
 
@@ -166,7 +166,7 @@ void Reader::write_scalar(const Place &place, const Expr &value) {
     write_scalar({if_false, place.origin, place.facts}, value);
     guard_ = guard;
   } else {
-    Step step{Step::Store, value->type, source_name(place.origin), value, place.address};
+    Step step{Step::Store, value->type, place.name(), value, place.address};
     step.access = place.facts;
     write_place(step, place.origin);
   }
@@ -181,6 +181,8 @@ void Reader::copy_aggregate(tree target, tree value) {
   Place to = place_of(target);
   std::optional<Place> from;
   if (!clears) from = place_of(value);
+  if (clears && !manner_.is_first_edition && clear_temporaries(to.address, int_size_in_bytes(type)))
+    return;
   std::vector<Member> members;
   if (!collect_members(type, 0, loop_ <= 0 ? most_members() : few_members, members))
     return copy_block(to, from, constant({Type::Unsigned, 8}, 0),

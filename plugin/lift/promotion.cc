@@ -137,7 +137,7 @@ void Reader::promote(const FixedPlace &place) {
                           read.name,
                           place.offset,
                           read.type,
-                          loop_outer(region_.loops.front()),
+                          around(),
                           first ? convert(read.type, value_of(first)) : value,
                           {},
                           root_of(read.address).first,

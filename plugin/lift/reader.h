@@ -30,9 +30,6 @@ struct Manner : Case {
   bool resumes = false; // see Source::is_resumed
   // The reading only serves to name the nest; see identity_of().
   bool skips_fine_points = false;
-  // From the function's entry to its return, whose value is the one result. The run has all of its
-  // outermost loops.
-  bool is_whole_function = false;
 };
 
 // Throws a Refusal.
@@ -106,11 +103,16 @@ private:
     Expr address;
     tree origin;
     AccessFacts facts = {};
+
+    std::string name() const { return origin ? source_name(origin) : ""; }
   };
 
   [[noreturn]] void refuse(Cause cause, const std::string &reason,
                            const std::string &remedy = {}) const;
   Expr add(Step step, tree origin = NULL_TREE);
+  class loop *around() const {
+    return region_.entry->src->loop_father;
+  }
   // Notes one, and returns whether this reading follows it.
   bool meets_fine_point();
 
@@ -190,10 +192,12 @@ private:
   void find_temporaries();
   size_t most_members() const;
   bool starts_midway() const { return manner_.resumes || region_.rejoining; }
+  bool is_private(tree variable) const;
   void add_simd_array(tree variable, class loop *scope);
   Temporary *temporary_at(const Expr &address, Type type);
   Expr current_value(const Temporary &temporary);
   void assign(Temporary &temporary, const Expr &value);
+  bool clear_temporaries(const Expr &address, int64_t bytes);
   void end_lifetime(tree variable);
   Expr carry(Temporary &temporary);
   std::map<size_t, Expr> carry_temporaries(class loop *loop);
@@ -226,6 +230,11 @@ private:
   bool reads_only_other_memory(gcall *call) const;
   void note_errno(gcall *call);
   void note_errno(const std::string &sets_edom, const std::string &sets_erange);
+
+  // cshift.cc
+  class Descriptor;
+  void read_cshift(gcall *call);
+  Expr scalar_argument(tree pointer);
 
   // callees.cc
   void read_callee(gcall *call, const Callee &callee);

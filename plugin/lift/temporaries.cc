@@ -68,6 +68,10 @@ void Reader::note_store(gimple *store, basic_block block) {
     lessons_.changed_in.emplace(Variable{variable, {}}, loop);
 }
 
+bool Reader::is_private(tree variable) const {
+  return manner_.is_whole_function || is_read_only_within(variable, region_.loops, detours_);
+}
+
 // Fortran's descriptors and whole fields are swapped as one.
 size_t Reader::most_members() const {
   return manner_.is_first_edition ? few_members : 3 * few_members;
@@ -76,17 +80,15 @@ size_t Reader::most_members() const {
 // The nest runs a simd loop with one lane.
 void Reader::add_simd_array(tree variable, class loop *scope) {
   tree element = TREE_TYPE(TREE_TYPE(variable));
-  if (!scope || !scalar_type(element) || !is_read_only_within(variable, region_.loops, detours_))
-    return;
+  if (!scope || !scalar_type(element) || !is_private(variable)) return;
   const Type type = stored_type(element, type_of(element));
   for (int64_t part = 0; part < int_size_in_bytes(element); part += type.bytes())
-    temporaries_.push_back(
-        {{variable, {}},
-         "lane",
-         part,
-         type,
-         scope,
-         scope == loop_outer(region_.loops.front()) ? constant(type, 0) : Expr()});
+    temporaries_.push_back({{variable, {}},
+                            "lane",
+                            part,
+                            type,
+                            scope,
+                            scope == around() ? constant(type, 0) : Expr()});
 }
 
 void Reader::find_temporaries() {
@@ -94,8 +96,7 @@ void Reader::find_temporaries() {
     if (is_simd_array(variable)) add_simd_array(variable, scope);
     std::vector<Member> members;
     if (!collect_members(TREE_TYPE(variable), 0, most_members(), members) ||
-        TREE_CODE(TREE_TYPE(variable)) == ARRAY_TYPE ||
-        (!scope && !is_read_only_within(variable, region_.loops, detours_)))
+        TREE_CODE(TREE_TYPE(variable)) == ARRAY_TYPE || (!scope && !is_private(variable)))
       continue;
     tree first = scope || starts_midway() ? NULL_TREE : first_value(variable, region_.entry);
     reading_.skips_stores |= !scope;
@@ -106,7 +107,7 @@ void Reader::find_temporaries() {
                                 source_name(variable),
                                 member.offset + part,
                                 type,
-                                scope ? scope : loop_outer(region_.loops.front()),
+                                scope ? scope : around(),
                                 first ? convert(type, value_of(first)) : Expr()});
     }
   }
@@ -135,7 +136,7 @@ Reader::Temporary *Reader::temporary_at(const Expr &address, Type type) {
 // for that value, so that check_temporaries() sees any use.
 Expr Reader::current_value(const Temporary &temporary) {
   if (temporary.value) return temporary.value;
-  if (temporary.scope != loop_outer(region_.loops.front())) return constant(temporary.type, 0);
+  if (temporary.scope != around()) return constant(temporary.type, 0);
   // Or only the original loop may want it, in the iteration that follows the new code.
   if (starts_midway()) leave_in_memory(temporary.variable.first);
   return Expr({Op::Reinterpret, temporary.type, {address_of_object(temporary.variable.first)}});
@@ -147,11 +148,28 @@ void Reader::assign(Temporary &temporary, const Expr &value) {
     is_news |= lessons_.changed_in.emplace(temporary.variable, loop).second;
   if (is_news) throw Retry{};
   add_witness(temporary);
-  bool is_scoped = temporary.scope != loop_outer(region_.loops.front());
+  bool is_scoped = temporary.scope != around();
   if (!temporary.value && is_scoped) temporary.born_under = guard_;
   temporary.value = temporary.born_under == guard_ || is_true(guard_)
                         ? value
                         : select(guard_, value, current_value(temporary));
+}
+
+// False unless the bytes are whole members of a Temporary's variable.
+bool Reader::clear_temporaries(const Expr &address, int64_t bytes) {
+  auto [root, first] = root_of(address);
+  std::vector<Temporary *> cleared;
+  for (Temporary &temporary : temporaries_) {
+    auto object = objects_.find(temporary.variable.first);
+    const int64_t start = temporary.offset - first, end = start + temporary.type.bytes();
+    if (temporary.root || object == objects_.end() || object->second != root || end <= 0 ||
+        start >= bytes)
+      continue;
+    if (start < 0 || end > bytes) return false;
+    cleared.push_back(&temporary);
+  }
+  for (Temporary *temporary : cleared) assign(*temporary, constant(temporary->type, 0));
+  return !cleared.empty();
 }
 
 void Reader::end_lifetime(tree variable) {

@@ -178,6 +178,14 @@ bool is_call_to(gimple *statement, built_in_function function) {
   return callee && fndecl_built_in_p(callee, function) && gimple_call_num_args(statement) > 0;
 }
 
+bool is_cshift(gimple *statement) {
+  tree callee = is_gimple_call(statement) ? gimple_call_fndecl(statement) : NULL_TREE;
+  const std::string prefix = "_gfortran_cshift0_";
+  const std::string name = callee && DECL_NAME(callee) ? IDENTIFIER_POINTER(DECL_NAME(callee)) : "";
+  return name.size() == prefix.size() + 1 && name.rfind(prefix, 0) == 0 &&
+         gimple_call_num_args(statement) == 4;
+}
+
 std::vector<edge> ordinary_exits(class loop *loop) {
   std::vector<edge> returning, ending;
   for (edge way : get_loop_exit_edges(loop))

@@ -102,6 +102,12 @@ void SizeFamily::read_kinds(const Nest &nest, const Statement &statement) {
     auto bounded = std::find_if(counters.rbegin(), counters.rend(),
                                 [&](auto &counter) { return constraint.mentions(counter); });
     if (bounded == counters.rend()) continue;
+    // The last column starts at `upper - lower`, which makes no length of `lower`.
+    auto is_opposite = [&](const Affine &other) { return (constraint + other).is_constant(); };
+    if (constraint.coefficient(*bounded) > 0 &&
+        std::any_of(statement.domain.constraints().begin(), statement.domain.constraints().end(),
+                    is_opposite))
+      continue;
     bool is_time = *bounded == counters.front() && counts_steps(nest, statement);
     bool is_slanted = std::any_of(std::next(bounded), counters.rend(),
                                   [&](auto &counter) { return constraint.mentions(counter); });

@@ -4,6 +4,7 @@
 #include "transform/reshape/bordering.h"
 #include "transform/reshape/deferring.h"
 #include "transform/reshape/duplication/duplication.h"
+#include "transform/reshape/forwarding.h"
 #include "transform/reshape/merging.h"
 #include "transform/reshape/normal/rewrites.h"
 #include "transform/reshape/rerolling/rerolling.h"
@@ -52,6 +53,12 @@ void join_copies(Nest &nest) {
   simplify_arithmetic(nest);
 }
 
+bool forward(Nest &nest) {
+  if (nest.early_exit || !forward_copies(nest)) return false;
+  join_copies(nest);
+  return true;
+}
+
 bool border(Nest &nest) {
   if (!join_border_rows(nest)) return false;
   if (cut_row_ends(nest)) join_copies(nest);
@@ -77,7 +84,8 @@ struct NamedRewrite {
 };
 
 const std::vector<NamedRewrite> &named_rewrites() {
-  static const std::vector<NamedRewrite> rewrites{{"merging", merge_loops, true},
+  static const std::vector<NamedRewrite> rewrites{{"forwarding", forward, true},
+                                                  {"merging", merge_loops, true},
                                                   {"rerolling", reroll_blocks, true},
                                                   {"bordering", border},
                                                   {"flattening", flatten_loops},
