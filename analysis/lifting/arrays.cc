@@ -4,6 +4,7 @@
 #include "analysis/lifting/shape/shape.h"
 
 #include <algorithm>
+#include <utility>
 
 namespace looptile::lifting {
 namespace {
@@ -75,6 +76,8 @@ private:
   [[noreturn]] void refuse(const Expr &cell, Cause cause, const std::string &problem,
                            const std::string &remedy) const {
     const Step &step = step_of(cell);
+    if (cause == Cause::Pointer && !std::exchange(attempt_.choices.splits_masks, true))
+      throw Retry{};
     throw Refusal{cause, (step.name.empty() ? "an array" : step.name) + " " + problem, remedy,
                   step.where};
   }
@@ -88,6 +91,10 @@ private:
                     cell->type.bytes(),
                     facts.is_member,
                     facts.row_bytes};
+    if (const Reference &target = reference_of(statement.target); !source_.is_first_edition) {
+      level.outputs = target.bytes.symbols();
+      for (const Affine &subscript : target.subscripts) level.outputs.insert(subscript.str());
+    }
     auto is_counter = [&](const std::string &name) { return level.counters.count(name) != 0; };
     for (const std::string &counter : level.counters)
       if (level.bytes.factor_of(counter).mentions(is_counter))
@@ -410,7 +417,7 @@ private:
     if (is_written || !group.shift.is_constant() || group.shift.constant() < 0 ||
         !std::all_of(group.uses.begin(), group.uses.end(), has_size))
       return;
-    std::vector<uint8_t> bytes = attempt_.oracle.constant_bytes(input->second);
+    std::vector<uint8_t> bytes = attempt_.oracle.constant_bytes(input->second, true);
     for (size_t first = group.shift.constant(); first + size <= bytes.size(); first += size) {
       uint64_t &element = array.table[static_cast<int64_t>(first) - group.shift.constant()];
       for (size_t place = size; place-- > 0;) element = element << 8U | bytes[first + place];

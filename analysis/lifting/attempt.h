@@ -20,14 +20,21 @@ struct DigitSplit {
   Expr divisor;
 };
 
+// A loop over blocks of run-time size. One of its counters steps by a block, or one is multiplied.
+struct Blocking {
+  std::optional<int> counter;
+  Expr factor = {};
+};
+
 struct Choices {
   std::map<int, int> periods; // loops modelled as unrolled
   std::set<int> counted;      // loops that count from 0, whatever the source's counter does
   std::set<int> kept;         // steps whose values go to a scalar, rather than into their users
   std::set<int> undelayed;    // Carried steps that hang on too many earlier iterations
   std::set<int> recomputed;   // Stores whose cells cannot stand for their values
-  std::map<int, int> blocked; // loops that step by a block of run-time size, and their counters
+  std::map<int, Blocking> blocked;
   std::map<int, std::vector<DigitSplit>> splits; // loops that are modelled as several
+  bool splits_masks = false;                     // see decide_joint_test()
   bool leaves_early = false;                     // the outermost loop has an EarlyExit
 };
 
@@ -83,9 +90,6 @@ public:
   }
   // The Carried step that is the loop's counter or its negation, unless the loop counts from 0.
   std::optional<int> source_counter(int loop);
-  // Has the next attempt take the loop for one over blocks, if it counts by `size` and nothing
-  // else.
-  void try_as_blocks(int loop, const Polynomial &size);
   // A size that swaps along with its buffer is seldom different from the other one.
   void assume_same_in_each_phase(const Expr &source, const Polynomial &size);
   // A resumed loop may start at any step. This has it start where `divisor` divides its counters.
@@ -111,6 +115,17 @@ public:
   // rows.cc
   // With a[i].end - a[i].begin as a parameter, where the entry can make sure that it is one.
   Polynomial with_equal_rows(const Polynomial &value);
+
+  // block_counters.cc
+  // Has the next attempt take the loop for one over blocks, if a counter of it steps by `size`.
+  void try_as_blocks(int loop, const Polynomial &size);
+  // The same for an outer loop whose blocks an exit test seems to mention.
+  void try_blocks_behind(const Expr &test, int loop);
+  const Affine &block_size(int loop);
+  // The number of the block that starts `count` elements in, as data.
+  Polynomial block_number(int loop, const Polynomial &count);
+  // With the counts in place of block numbers that are multiplied by their sizes.
+  Polynomial in_elements(Polynomial value) const;
 
   // digits.cc
   // Works out the widths. Until then the loop counts as one.
@@ -168,8 +183,9 @@ public:
   std::map<Expr, Reference> stored_as; // `next` values that their scalars already hold
   std::map<Expr, int> stored_by;       // values that a Store has left in memory
   std::map<Expr, std::set<int>> errno_steps;
-  std::map<Names, Affine> distances; // between two pointers, from the first to the second
-  std::map<int, Affine> block_sizes; // of Choices::blocked
+  std::map<Names, Affine> distances;          // between two pointers, from the first to the second
+  std::set<int> numbered_blocks;              // loops that a number of blocks ends
+  std::map<int, std::vector<uint8_t>> tables; // by Input
   bool wants_retry = false;
   bool has_guessed_stride = false;
 
@@ -205,6 +221,8 @@ private:
   std::set<int> settled_checks_;
   std::map<std::tuple<int, int, Positions>, std::optional<std::vector<Polyhedron>>> pieces_;
   std::optional<Affine> most_steps_;
+  std::map<int, Affine> block_sizes_;
+  std::map<std::string, std::pair<int, Polynomial>> block_numbers_; // their loops and counts
   std::optional<DigitSplit> proposed_split_;
   std::map<int, Polyhedron> flat_ranges_; // of the loops with digits
   std::map<int, Polyhedron> boxes_;

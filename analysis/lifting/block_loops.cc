@@ -140,6 +140,10 @@ private:
     rest.add(coordinate - low_);
     for (const Affine &high : highs_) {
       if ((rest & entry_.known()).implies(high - coordinate)) continue;
+      if (blocks_.ends_on_start && highs_.size() == 1) {
+        end_with(high + blocks_.size - 1, coordinate, rest);
+        continue;
+      }
       // Without a `min`, the last block must end with the range.
       Affine length = high - low_ + 1;
       if (has_counters(length) || highs_.size() > 1) return false;
@@ -150,6 +154,14 @@ private:
     }
     domain = rest;
     return true;
+  }
+
+  // Blocks that a `min` cuts short mostly reach as far as it lets them.
+  void end_with(const Affine &last, const Affine &coordinate, Polyhedron &range) {
+    for (const Affine &bound : range.constraints())
+      if (const Affine cut = bound + coordinate; !has_counters(cut) && !has_counters(last))
+        return entry_.require(last - cut, "the blocks cover the range");
+    range.add(last - coordinate);
   }
 
   Entry &entry_;

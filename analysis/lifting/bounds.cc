@@ -36,6 +36,7 @@ std::string culprit_of(Attempt &attempt, const Expr &test) {
 
 [[noreturn]] void refuse_bound(Attempt &attempt, int loop, int exit) {
   const Source &source = attempt.source;
+  attempt.try_blocks_behind(source.steps[exit].value, loop);
   std::string culprit = culprit_of(attempt, source.steps[exit].value);
   if (culprit.empty())
     throw Refusal{Cause::Bound,
@@ -106,6 +107,7 @@ void Evaluator::demand(const Expr &condition, bool wanted, const std::string &re
 }
 
 Affine Evaluator::start(int loop) {
+  if (attempt_.choices.blocked.count(loop)) attempt_.block_size(loop);
   std::optional<int> counter = attempt_.source_counter(loop);
   if (!counter) return 0;
   try {
@@ -171,6 +173,7 @@ void Evaluator::collect_bounds(const Expr &condition, bool wanted, Iteration &fo
 }
 
 void Evaluator::add_comparison(const Expr &comparison, bool wanted, Iteration &found, int loop) {
+  if (add_block_bound(comparison, wanted, found, loop)) return;
   if (is_equality(comparison)) {
     if (wanted == (comparison->op == Op::NotEqual)) return add_inequality(comparison, found, loop);
     Polynomial gap = difference(comparison);

@@ -18,6 +18,7 @@ struct BlockLoop {
   Affine size;
   std::vector<Polyhedron> pieces; // of its iterations
   Type type;                      // of its counter
+  bool ends_on_start;             // its last value is where a block starts
 };
 
 struct Draft {

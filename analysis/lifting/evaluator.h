@@ -83,6 +83,7 @@ private:
   Expr unknown(int step);
   Expr comparison_value(const Expr &source);
   void version_steps(const Polynomial &value);
+  std::optional<bool> decide_joint_test(const Expr &source);
   bool decide_comparison(const Expr &source);
   Expr rebuilt(const Expr &source);
   Expr current_in_cycle(int carried);
@@ -94,6 +95,7 @@ private:
 
   // forms.cc
   Form find_form(const Expr &source);
+  Polynomial steps_of(int carried); // that an induction has taken
   void note_size(const Expr &source, const Polynomial &value);
   Form step_form(int number);
   Form opaque(const Expr &source);
@@ -116,8 +118,17 @@ private:
   void oblige(const Polynomial &value, int64_t low, std::optional<int64_t> high);
   void settle_over(const Polyhedron &domain);
 
+  // tables.cc
+  std::vector<uint8_t> table_of(int read);
+  std::optional<int64_t> table_entry(int read);
+  // Whether it is made of counters, invariants and the entries of constant tables.
+  bool is_offset_counter(const Expr &source);
+
+  // block_counters.cc
+  bool add_block_bound(const Expr &comparison, bool wanted, Iteration &found, int loop);
+
   // digits.cc
-  Polynomial count_of(int loop); // of the iterations before this one
+  Polynomial count_of(int loop); // of the iterations before this one, or of their elements
   Form digit_form(const Expr &source);
   std::optional<Polynomial> digit_quotient(const Polynomial &dividend, const Polynomial &divisor,
                                            const Expr &written);

@@ -117,7 +117,8 @@ Form Evaluator::find_form(const Expr &source) {
     Polynomial a = operand(0), b = operand(1);
     if (source->op == Op::Sub) return {attempt_.with_equal_rows(a - b), never_wraps};
     if (source->op != Op::Mul) return {a + b, never_wraps};
-    return {never_wraps ? product(a, b) : nearest_zero(product(a, b), source->type), never_wraps};
+    const Polynomial whole = attempt_.in_elements(product(a, b));
+    return {never_wraps ? whole : nearest_zero(whole, source->type), never_wraps};
   }
   case Op::ShiftLeft:
   case Op::ShiftRight: {
@@ -133,6 +134,11 @@ Form Evaluator::find_form(const Expr &source) {
   case Op::Min:
   case Op::Max: return extremum_form(source);
   case Op::Select:
+    // Fortran counts the iterations of a DO in one way for each sign of its step.
+    if (mode_ == AtEntry && !attempt_.choices.blocked.empty() && !source_.is_first_edition &&
+        is_index_comparison(source[0]) && source[0]->op < Op::Equal)
+      if (std::optional<bool> holds = proved(affine(slack(source[0], true))))
+        return form(source[*holds ? 1 : 2]);
     if (std::optional<int64_t> known = integer_value(value(source[0])))
       return form(source[*known ? 1 : 2]);
     return opaque(source);
@@ -157,6 +163,8 @@ Form Evaluator::step_form(int number) {
       after(step.inner, [&](Evaluator &end) { last = end.form(step.value); });
     return last;
   }
+  if (step.kind == Step::Read)
+    if (std::optional<int64_t> entry = table_entry(number)) return {*entry, true};
   if (step.kind != Step::Carried) return opaque(itself);
   if (mode_ == FirstIteration) return form(step.value);
   if (!positions_.count(step.loop) || attempt_.needs_scalar(number)) return opaque(itself);
@@ -169,11 +177,19 @@ Form Evaluator::step_form(int number) {
 
   const Induction &induction = *attempt_.induction(number);
   Form first = form(step.value);
-  Polynomial count = count_of(step.loop);
+  Polynomial count = steps_of(number);
   bool is_counter = attempt_.source_counter(step.loop) == number;
   return {is_counter ? induction.step * positions_.at(step.loop)
-                     : first.value + induction.step * count,
+                     : first.value + attempt_.in_elements(induction.step * count),
           induction.is_exact && first.is_exact};
+}
+
+Polynomial Evaluator::steps_of(int carried) {
+  const int loop = source_.steps[carried].loop;
+  auto blocking = attempt_.choices.blocked.find(loop);
+  return blocking == attempt_.choices.blocked.end() || blocking->second.counter == carried
+             ? count_of(loop)
+             : attempt_.block_number(loop, count_of(loop));
 }
 
 // A parameter, a base pointer, or data.
@@ -346,7 +362,8 @@ Form Evaluator::mask_form(const Expr &source) {
 
 Form Evaluator::extremum_form(const Expr &source) {
   bool is_abs = source->op == Op::Abs;
-  if (mode_ != AtEntry && !cells_of(value(source)).empty()) return opaque(source);
+  if (mode_ != AtEntry && !cells_of(value(source)).empty() && !is_offset_counter(source))
+    return opaque(source);
   Polynomial a = exact(source[0]), b = is_abs ? -a : exact(source[1]);
   Polynomial lead = source->op == Op::Min ? b - a : a - b;
   bool is_exact = !is_abs || !source_.signed_wraps;

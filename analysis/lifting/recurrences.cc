@@ -56,8 +56,8 @@ const std::optional<Induction> &Attempt::induction(int carried) {
     if (!stride.mentions(is_data) && !stride.mentions(is_pointer)) {
       anywhere.settle();
       if (auto blocks = choices.blocked.find(step.loop);
-          blocks != choices.blocked.end() && blocks->second == carried) {
-        Affine size = block_sizes[step.loop] = entry.linearised(std::exchange(stride, 1));
+          blocks != choices.blocked.end() && blocks->second.counter == carried) {
+        Affine size = block_sizes_[step.loop] = entry.linearised(std::exchange(stride, 1));
         entry.require(size - 1, "a block is not empty");
       }
       known->second = {stride, next.is_exact};
@@ -107,7 +107,7 @@ bool Attempt::is_delayed(int carried) {
   auto [known, is_new] = delayed_.try_emplace(carried, false);
   const Step &itself = source.steps[carried];
   if (!is_new || itself.type.is_float() || choices.undelayed.count(carried) ||
-      choices.splits.count(itself.loop))
+      choices.splits.count(itself.loop) || choices.blocked.count(itself.loop))
     return known->second;
   // An inner loop that runs at all overwrites a delayed value, so its first value does not count.
   std::function<bool(const Expr &)> follows_counters = [&](const Expr &value) {
@@ -128,6 +128,7 @@ std::optional<int> Attempt::source_counter(int loop) {
   if (choices.counted.count(loop) || choices.splits.count(loop) || period(loop) > 1 ||
       (choices.leaves_early && loop == 0))
     return std::nullopt;
+  if (choices.blocked.count(loop)) return choices.blocked.at(loop).counter;
   for (int exit : source.loops[loop].exits)
     for (int number : Source::steps_in(source.steps[exit].value)) {
       const Step &step = source.steps[number];
@@ -138,19 +139,6 @@ std::optional<int> Attempt::source_counter(int loop) {
         return number;
     }
   return std::nullopt;
-}
-
-void Attempt::try_as_blocks(int loop, const Polynomial &size) {
-  if (choices.blocked.count(loop) || period(loop) > 1 || (choices.leaves_early && loop == 0))
-    return;
-  std::vector<int> counting;
-  for (int carried : source.loops[loop].carried)
-    if (!needs_scalar(carried)) counting.push_back(carried);
-  if (counting.size() != 1 || !source.steps[counting[0]].type.is_integer() ||
-      !induction(counting[0]) || induction(counting[0])->step != size)
-    return;
-  choices.blocked[loop] = counting[0];
-  throw Retry{};
 }
 
 void Attempt::assume_same_in_each_phase(const Expr &source_value, const Polynomial &size) {

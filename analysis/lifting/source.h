@@ -87,8 +87,9 @@ public:
   virtual bool never_changes(int store, int read) const = 0;
   // Whether nothing reads, after the loops, the object that a pointer Input points to.
   virtual bool is_dead_after(int input) const = 0;
-  // The bytes of the small constant object that a pointer Input points to, lowest first.
-  virtual std::vector<uint8_t> constant_bytes(int input) const = 0;
+  // The bytes of the small constant object that a pointer Input points to, lowest first. Where
+  // `is_guarded`, the guard will show that the loops do not change them.
+  virtual std::vector<uint8_t> constant_bytes(int input, bool is_guarded) const = 0;
 };
 
 struct Source {

@@ -198,9 +198,12 @@ private:
     }
     if (open_loops_.size() > most_depth) throw too_large("levels of loops", most_depth);
     if (auto blocks = attempt_.choices.blocked.find(loop); blocks != attempt_.choices.blocked.end())
-      draft_.block_loops.push_back({open_loops_.back(), attempt_.block_sizes.at(loop),
-                                    attempt_.pieces(loop, static_cast<int>(shape.exits.size())),
-                                    source_.steps[blocks->second].type});
+      draft_.block_loops.push_back(
+          {open_loops_.back(), attempt_.block_size(loop),
+           attempt_.pieces(loop, shape.tests_last ? 0 : static_cast<int>(shape.exits.size())),
+           blocks->second.counter ? source_.steps[*blocks->second.counter].type
+                                  : blocks->second.factor->type,
+           attempt_.numbered_blocks.count(loop) != 0});
     for (int phase = 0; phase < attempt_.period(loop); ++phase) {
       attempt_.phases[loop] = phase;
       for (int number : carried) attempt_.scalar_of[number] = as_of_now(homes_.at(number), number);

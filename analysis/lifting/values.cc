@@ -116,7 +116,9 @@ Expr Evaluator::rebuilt(const Expr &source) {
 
 Expr Evaluator::comparison_value(const Expr &source) {
   Expr plain = rebuilt(source);
-  if (integer_value(plain) || mode_ == FirstIteration || !cells_of(plain).empty()) return plain;
+  if (integer_value(plain) || mode_ == FirstIteration ||
+      (!cells_of(plain).empty() && !is_offset_counter(source)))
+    return plain;
   size_t obligations = obligations_.size();
   try {
     return truth(decide_comparison(source));
@@ -142,7 +144,30 @@ void Evaluator::version_steps(const Polynomial &value) {
   }
 }
 
+// GCC writes `x >= 0 && y >= 0` as `(x | y) >= 0`, and `u == 0 && v == 0` as `(u | v) == 0`. The
+// second is only a mask on a small window, unless the nest cannot do with that.
+std::optional<bool> Evaluator::decide_joint_test(const Expr &source) {
+  const size_t side = source[0]->op == Op::Or ? 0 : 1;
+  const Expr &joint = source[side];
+  const std::optional<int64_t> limit = integer_value(source[1 - side]);
+  if (joint->op != Op::Or || !limit || source_.is_first_edition) return std::nullopt;
+  auto holds_for = [&](size_t operand) {
+    std::vector<Expr> operands = source->operands;
+    operands[side] = joint[operand];
+    return decide_comparison(with_operands(source, operands));
+  };
+  // Whether the test is about the sign alone, or about zero; and if it passes where that is clear.
+  const bool is_strict = source->op == Op::Less;
+  const bool tests_sign = source->op < Op::Equal && joint->type.kind == Type::Signed &&
+                          limit == (is_strict == (side == 0) ? 0 : -1);
+  const bool tests_zero = source->op >= Op::Equal && limit == 0 && attempt_.choices.splits_masks;
+  if (!tests_sign && !tests_zero) return std::nullopt;
+  const bool needs_both = tests_sign ? side == 1 : source->op == Op::Equal;
+  return needs_both ? holds_for(0) && holds_for(1) : holds_for(0) || holds_for(1);
+}
+
 bool Evaluator::decide_comparison(const Expr &source) {
+  if (std::optional<bool> outcome = decide_joint_test(source)) return *outcome;
   if (source->op == Op::Equal || source->op == Op::NotEqual) {
     Affine gap = affine(difference(source));
     return (decide(gap) && decide(-gap)) == (source->op == Op::Equal);
@@ -302,16 +327,15 @@ Expr Evaluator::carried_value(int carried) {
   const Affine &position = positions_.at(step.loop);
   if (attempt_.source_counter(step.loop) == carried)
     return convert(step.type, to_expr(position * stride.constant()));
-  Expr first = value(step.value), moved = attempt_.to_expr(stride * count_of(step.loop));
+  Expr first = value(step.value), moved = attempt_.to_expr(stride * steps_of(carried));
   return step.type.kind == Type::Pointer ? offset(first, moved)
                                          : binary(Op::Add, first, convert(step.type, moved));
 }
 
 Expr Evaluator::current_in_cycle(int carried) {
   const std::vector<Expr> &cycle = attempt_.cycle(carried);
-  int loop = source_.steps[carried].loop;
   auto length = static_cast<int64_t>(cycle.size());
-  Polynomial count = count_of(loop);
+  Polynomial count = steps_of(carried);
   Affine phase = affine(count - floor_quotient(count, length) * length);
   int64_t index = 0;
   while (index + 1 < length && decide(phase - (index + 1))) ++index;

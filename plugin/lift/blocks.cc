@@ -373,6 +373,31 @@ Reader::Parts Reader::first_of(gphi *phi, class loop *loop) {
               PHI_ARG_DEF_FROM_EDGE(phi, loop_latch_edge(loop)))};
 }
 
+// GCC folds the step of a counter that it knows to step once at most, as in a loop over n % 2. It
+// counts again here, where a check shows that the loop ends there.
+gphi *Reader::counter_of_single_trip(class loop *loop) {
+  edge exit = single_exit(loop);
+  auto *test = exit && exit->src == loop->header
+                   ? safe_dyn_cast<gcond *>(gsi_stmt(gsi_last_nondebug_bb(loop->header)))
+                   : nullptr;
+  for (gphi *phi : test && !is_resumed(loop) ? value_phis(loop->header) : std::vector<gphi *>()) {
+    std::vector<tree> operands{gimple_cond_lhs(test), gimple_cond_rhs(test)};
+    const size_t side = operands[0] == gimple_phi_result(phi) ? 0 : 1;
+    tree next = PHI_ARG_DEF_FROM_EDGE(phi, loop_latch_edge(loop));
+    if (operands[side] != gimple_phi_result(phi) || TREE_CODE(next) != INTEGER_CST ||
+        TREE_CODE(TREE_TYPE(next)) != INTEGER_TYPE ||
+        TREE_CODE(PHI_ARG_DEF_FROM_EDGE(phi, loop_preheader_edge(loop))) != INTEGER_CST ||
+        !is_defined_outside(loop, operands[1 - side]))
+      continue;
+    operands[side] = next;
+    const Expr holds = computed(gimple_cond_code(test), boolean_type_node, operands).real;
+    add({Step::Check, bool_type, "a loop runs once at most",
+         (exit->flags & EDGE_TRUE_VALUE) != 0 ? holds : negated(holds)});
+    return phi;
+  }
+  return nullptr;
+}
+
 void Reader::count_resumed_steps(const std::vector<gphi *> &phis) {
   std::string name;
   for (gphi *phi : phis) {
@@ -399,6 +424,7 @@ void Reader::read_loop(Level &outer, class loop *loop, const Paths &paths) {
   std::vector<Parts> firsts;
   for (gphi *phi : phis) firsts.push_back(first_of(phi, loop));
   guard_ = paths.condition();
+  gphi *folded_counter = manner_.is_first_edition ? nullptr : counter_of_single_trip(loop);
   int index = open_loop(expanded(location_of(loop)));
   for (size_t place = 0; place < phis.size(); ++place) {
     tree result = gimple_phi_result(phis[place]);
@@ -426,6 +452,9 @@ void Reader::read_loop(Level &outer, class loop *loop, const Paths &paths) {
     tree argument = PHI_ARG_DEF_FROM_EDGE(phi, loop_latch_edge(loop));
     Parts next = parts_of(argument), carried = definitions_.at(gimple_phi_result(phi)).value;
     refuse_to_keep_bits(next);
+    if (phi == folded_counter)
+      next.real = binary(Op::Add, carried.real,
+                         binary(Op::Sub, next.real, source_.step_of(carried.real).value));
     int known_at = 0;
     if (auto known = definitions_.find(argument); known != definitions_.end()) {
       known_at = known->second.known_at;

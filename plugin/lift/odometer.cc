@@ -55,10 +55,7 @@ private:
                : nullptr;
   }
 
-  bool is_invariant(tree value) const {
-    basic_block home = TREE_CODE(value) == SSA_NAME ? gimple_bb(SSA_NAME_DEF_STMT(value)) : nullptr;
-    return !home || !flow_bb_inside_loop_p(loop_, home);
-  }
+  bool is_invariant(tree value) const { return is_defined_outside(loop_, value); }
 
   std::optional<Test> test_of(basic_block block) const {
     auto *branch = safe_dyn_cast<gcond *>(gsi_stmt(gsi_last_nondebug_bb(block)));

@@ -1,5 +1,6 @@
 #include "plugin/lift/oracle.h"
 
+#include "plugin/lift/tables.h"
 #include "plugin/lift/trees.h"
 #include "plugin/walks.h"
 
@@ -35,38 +36,6 @@ bool releases(gimple *statement, tree pointer) {
     return TREE_CODE(pointer) == ADDR_EXPR &&
            gimple_assign_lhs(statement) == TREE_OPERAND(pointer, 0);
   return is_call_to(statement, BUILT_IN_FREE) && gimple_call_arg(statement, 0) == pointer;
-}
-
-// The bytes of a local array that the code just before the loops fills with constants.
-std::vector<uint8_t> stored_constants(tree table, int64_t size, edge entry) {
-  std::vector<uint8_t> bytes(size);
-  std::vector<bool> is_known(size);
-  gphi *memory = get_virtual_phi(entry->dest);
-  tree state = memory ? PHI_ARG_DEF_FROM_EDGE(memory, entry) : NULL_TREE;
-  for (size_t looks = 0; state && looks < farthest_look; ++looks) {
-    gimple *store = SSA_NAME_DEF_STMT(state);
-    if (!is_gimple_assign(store) && !is_gimple_call(store)) break;
-    state = gimple_vuse(store);
-    if (!stmt_may_clobber_ref_p(store, table, false)) continue;
-    if (!gimple_assign_single_p(store) || gimple_clobber_p(store)) break;
-    HOST_WIDE_INT first = 0, bits = 0;
-    bool is_reversed = false;
-    tree base = get_ref_base_and_extent_hwi(gimple_assign_lhs(store), &first, &bits, &is_reversed);
-    tree value = gimple_assign_rhs1(store);
-    if (VAR_P(value)) value = ctor_for_folding(value);
-    if (base != table || is_reversed || first < 0 || first % 8 != 0 || bits % 8 != 0 ||
-        first + bits > size * 8 || !value || value == error_mark_node)
-      break;
-    std::vector<uint8_t> part(bits / 8);
-    if (native_encode_initializer(value, part.data(), static_cast<int>(bits / 8)) != bits / 8)
-      break;
-    for (size_t place = first / 8, index = 0; index < part.size(); ++place, ++index) {
-      if (!is_known[place]) bytes[place] = part[index];
-      is_known[place] = true;
-    }
-    if (std::count(is_known.begin(), is_known.end(), false) == 0) return bytes;
-  }
-  return {};
 }
 
 } // namespace
@@ -167,7 +136,7 @@ bool GccOracle::may_write(tree object) const {
   return false;
 }
 
-std::vector<uint8_t> GccOracle::constant_bytes(int input) const {
+std::vector<uint8_t> GccOracle::constant_bytes(int input, bool is_guarded) const {
   if (!knows(input, input)) return {};
   tree pointer = origins_.trees.at(input);
   if (TREE_CODE(pointer) != ADDR_EXPR || !VAR_P(TREE_OPERAND(pointer, 0)) || BYTES_BIG_ENDIAN)
@@ -176,8 +145,8 @@ std::vector<uint8_t> GccOracle::constant_bytes(int input) const {
   int64_t size = int_size_in_bytes(TREE_TYPE(table));
   if (size <= 0 || size > largest_table) return {};
   if (!contents || contents == error_mark_node) {
-    // With an early exit, some iterations run before the guard does.
-    if (!region_.exit && may_write(table)) return {};
+    // In a resumed loop, some iterations run before the guard does.
+    if ((!is_guarded || !region_.exit) && may_write(table)) return sole_constants(table, size);
     return stored_constants(table, size, region_.entry);
   }
   std::vector<uint8_t> bytes(size);

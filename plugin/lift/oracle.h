@@ -22,7 +22,7 @@ public:
   bool leaves_alone(int store, int read) const override;
   bool never_changes(int store, int read) const override;
   bool is_dead_after(int input) const override;
-  std::vector<uint8_t> constant_bytes(int input) const override;
+  std::vector<uint8_t> constant_bytes(int input, bool is_guarded) const override;
 
 private:
   // The steps of a function that the loops call have no GIMPLE.

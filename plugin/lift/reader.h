@@ -130,6 +130,7 @@ private:
   void add_detour(const std::string &callee, const Expr &avoids);
   void read_loop(Level &outer, class loop *loop, const Paths &paths);
   Parts first_of(gphi *phi, class loop *loop);
+  gphi *counter_of_single_trip(class loop *loop);
   void count_resumed_steps(const std::vector<gphi *> &phis);
   bool is_resumed(class loop *loop) const { return manner_.resumes && loop == region_.loops[0]; }
   void leave_loop(Level &outer, const Level &level, const Paths &paths, int index);

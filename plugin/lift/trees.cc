@@ -178,6 +178,11 @@ bool is_call_to(gimple *statement, built_in_function function) {
   return callee && fndecl_built_in_p(callee, function) && gimple_call_num_args(statement) > 0;
 }
 
+bool is_defined_outside(class loop *loop, tree value) {
+  basic_block home = TREE_CODE(value) == SSA_NAME ? gimple_bb(SSA_NAME_DEF_STMT(value)) : nullptr;
+  return !home || !flow_bb_inside_loop_p(loop, home);
+}
+
 bool is_cshift(gimple *statement) {
   tree callee = is_gimple_call(statement) ? gimple_call_fndecl(statement) : NULL_TREE;
   const std::string prefix = "_gfortran_cshift0_";

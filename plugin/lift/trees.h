@@ -37,6 +37,8 @@ bool is_call_to(gimple *statement, built_in_function function);
 // Fortran's CSHIFT by one distance, which its library carries out.
 bool is_cshift(gimple *statement);
 
+bool is_defined_outside(class loop *loop, tree value);
+
 // Whether the edge leads only to a call that never returns, such as a failed assertion.
 bool is_failure(edge way);
 // Whether the edges all lead to one place with the same values, as those of i < m && i < n do.

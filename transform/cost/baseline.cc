@@ -74,6 +74,16 @@ bool differ_at_an_end(const Statement &a, const Statement &b, const std::string 
          first != second;
 }
 
+// Whether the statement leaves out an end of a loop that `whole` runs through.
+bool is_cut_short(const Statement &statement, const Statement &whole, const std::string &counter) {
+  for (const Affine &bound : statement.domain.constraints())
+    for (const Affine &other : whole.domain.constraints())
+      if (const Affine cut = other - bound;
+          bound.mentions(counter) && cut.is_constant() && cut.constant() > 0)
+        return true;
+  return false;
+}
+
 // How many times the statement's loop at `depth` runs, where GCC unrolls it whole.
 std::optional<int64_t> short_count(const Nest &nest, const Statement &statement, size_t depth) {
   constexpr int64_t longest_unrolled = 16;
@@ -155,6 +165,9 @@ struct LoopOptimiser {
           if (bound.mentions(counter) && bound.mentions(shape.counters[inner]) &&
               !shape.bands.count(inner))
             return false;
+      if (shape.counters.size() > depth + 1 &&
+          is_cut_short(statement, nest.statements[*statements.begin()], counter))
+        return false;
       for (const ReferenceGroup &group : shape.groups)
         for (size_t d = 0; d < group.subscripts.size(); d++)
           if (group.is_gathered ||

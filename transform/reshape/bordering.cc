@@ -182,6 +182,15 @@ private:
 
 } // namespace
 
+// Lifting refuses any other displacement that is neither data nor bounded.
+bool has_chosen_rows(const Nest &nest) {
+  for (const Statement &statement : nest.statements)
+    for (const Expr &read : statement.reads())
+      if (is_gathered(read) && cells_of(read[1]).empty() && !nest.array_of(read).displacements)
+        return true;
+  return false;
+}
+
 void drop_decided_choices(Nest &nest) {
   for (Statement &statement : nest.statements) {
     const Polyhedron known = statement.domain & nest.context;

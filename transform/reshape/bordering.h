@@ -18,6 +18,8 @@ bool join_border_rows(Nest &nest);
 // In an unrolled window, most rows have fewer cases than the loop had.
 void drop_decided_choices(Nest &nest);
 
+bool has_chosen_rows(const Nest &nest);
+
 // Gives the columns at the ends of a row statements of their own, with small windows unrolled.
 bool cut_row_ends(Nest &nest);
 

@@ -7,6 +7,7 @@
 #include "transform/reshape/forwarding.h"
 #include "transform/reshape/merging.h"
 #include "transform/reshape/normal/rewrites.h"
+#include "transform/reshape/peeling.h"
 #include "transform/reshape/rerolling/rerolling.h"
 #include "transform/reshape/snapshot.h"
 #include "transform/reshape/support/edit.h"
@@ -59,6 +60,13 @@ bool forward(Nest &nest) {
   return true;
 }
 
+bool peel(Nest &nest) {
+  const size_t before = nest.statements.size(), regions = nest.early_exit ? 0 : peel_edges(nest);
+  if (regions == 0) return false;
+  join_copies(nest);
+  return nest.statements.size() <= std::max(before - 1, regions);
+}
+
 bool border(Nest &nest) {
   if (!join_border_rows(nest)) return false;
   if (cut_row_ends(nest)) join_copies(nest);
@@ -66,10 +74,14 @@ bool border(Nest &nest) {
 }
 
 bool unroll(Nest &nest) {
-  size_t before = nest.statements.size();
-  if (!unroll_small_loops(nest)) return false;
-  join_copies(nest);
-  return nest.statements.size() <= before + most_added_statements;
+  const Nest rolled = nest;
+  auto merges = [&] {
+    join_copies(nest);
+    return nest.statements.size() <= rolled.statements.size() + most_added_statements;
+  };
+  if (has_chosen_rows(nest) && unroll_cases(nest) && merges()) return true;
+  nest = rolled;
+  return unroll_small_loops(nest) && merges();
 }
 
 bool reroll_blocks(Nest &nest) {
@@ -87,6 +99,7 @@ const std::vector<NamedRewrite> &named_rewrites() {
   static const std::vector<NamedRewrite> rewrites{{"forwarding", forward, true},
                                                   {"merging", merge_loops, true},
                                                   {"rerolling", reroll_blocks, true},
+                                                  {"peeling", peel, true},
                                                   {"bordering", border},
                                                   {"flattening", flatten_loops},
                                                   {"deferring", defer_updates},

@@ -40,7 +40,8 @@ bool unroll(Nest &nest, const LoopBody &body, bool drops_empty_copies) {
   for (int s = body.first; s < body.end; s++)
     if (nest.statements[s].loops.back() != body.loop) return false;
   std::optional<Trips> trips = small_trips(nest, body);
-  if (!trips || trips->count * (body.end - body.first) > most_copies) return false;
+  const int64_t most = drops_empty_copies ? most_trips * most_copies / 4 : most_copies;
+  if (!trips || trips->count * (body.end - body.first) > most) return false;
   std::vector<Statement> copies;
   for (int64_t trip = 0; trip < trips->count; trip++)
     for (int s = body.first; s < body.end; s++) {
@@ -49,6 +50,7 @@ bool unroll(Nest &nest, const LoopBody &body, bool drops_empty_copies) {
       copy.loops.pop_back();
       if (drops_empty_copies && (copy.domain & nest.context).is_empty()) copies.pop_back();
     }
+  if (copies.size() > most_copies) return false;
   auto first = nest.statements.begin() + body.first;
   nest.statements.insert(nest.statements.erase(first, first + (body.end - body.first)),
                          copies.begin(), copies.end());
@@ -62,11 +64,14 @@ bool unroll_small_loops(Nest &nest) {
       nest, [](Nest &whole, const LoopBody &body) { return unroll(whole, body, false); });
 }
 
-void unroll_cases(Nest &nest, const std::set<int> &loops) {
-  for (const LoopBody &listed : loop_bodies(nest))
-    for (const LoopBody &body :
-         loops.count(listed.loop) ? loop_bodies(nest) : std::vector<LoopBody>())
-      if (body.loop == listed.loop) unroll(nest, body, true);
+bool unroll_cases(Nest &nest, const std::optional<std::set<int>> &loops) {
+  bool changed = false;
+  for (const LoopBody &listed : loop_bodies(nest)) {
+    if (loops && !loops->count(listed.loop)) continue;
+    for (const LoopBody &body : loop_bodies(nest))
+      changed |= body.loop == listed.loop && unroll(nest, body, true);
+  }
+  return changed;
 }
 
 } // namespace looptile

@@ -14,7 +14,7 @@ namespace looptile {
 // Only copies the statements; tells whether it found a loop to unroll.
 bool unroll_small_loops(Nest &nest);
 
-// The same for these loops, whose statements each hold in a few iterations only.
-void unroll_cases(Nest &nest, const std::set<int> &loops);
+// The same where each statement holds in a few iterations only, for these loops or for all.
+bool unroll_cases(Nest &nest, const std::optional<std::set<int>> &loops = std::nullopt);
 
 } // namespace looptile

@@ -335,17 +335,26 @@ ArrayShape recover_shape(const std::vector<OffsetUse> &uses, const ShapeHints &h
 
 std::optional<std::string> sampling_stride(const std::vector<OffsetUse> &uses) {
   for (const OffsetUse &use : uses) {
-    std::set<Polynomial> steps;
-    for (const std::string &counter : use.counters) steps.insert(use.bytes.factor_of(counter));
+    std::map<Polynomial, bool> steps; // and whether an output takes it
+    for (const std::string &counter : use.counters)
+      steps[use.bytes.factor_of(counter)] |= use.outputs.count(counter) != 0;
     steps.erase(0);
+    std::optional<std::string> first;
     for (const std::string &name : use.bytes.symbols()) {
       // With a constant s, the width scales two steps as well, but those run the same way.
       std::set<Names> scaled;
-      for (const Polynomial &step : steps)
-        if (step.factor_of(name).is_zero() && steps.count(step * Polynomial::symbol(name)) != 0)
+      bool scales_outputs = true;
+      for (const auto &[step, is_output] : steps)
+        if (auto longer = steps.find(step * Polynomial::symbol(name));
+            step.factor_of(name).is_zero() && longer != steps.end()) {
           scaled.insert(step.symbols());
-      if (scaled.size() > 1 && !symbols_of_domains(uses).count(name)) return name;
+          scales_outputs &= longer->second && !is_output;
+        }
+      if (scaled.size() < 2 || symbols_of_domains(uses).count(name)) continue;
+      if (scales_outputs) return name;
+      if (!first) first = name;
     }
+    if (first) return first;
   }
   return std::nullopt;
 }

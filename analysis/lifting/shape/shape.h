@@ -20,6 +20,7 @@ struct OffsetUse {
   int size = 1;
   bool is_member = false;           // of a structure, or a part of a complex number
   std::set<int64_t> row_bytes = {}; // the sizes of the array types that the source indexes
+  Names outputs = {};               // the counters that move the target of its statement
 };
 
 struct ShapeHints {
@@ -43,6 +44,7 @@ struct ArrayShape {
 ArrayShape recover_shape(const std::vector<OffsetUse> &uses, const ShapeHints &hints = {});
 
 // The s of in[(y*s + r) * width + x*s + q], which scales a step along the rows and one across them.
+// The width does much the same, but scales no output against a window.
 std::optional<std::string> sampling_stride(const std::vector<OffsetUse> &uses);
 
 // The parameter that is probably the distance between neighbours, as in x[i * step], where no use
