@@ -518,6 +518,7 @@ void Reader::read_statement(gimple *statement) {
     result_name_ = SSA_NAME_IDENTIFIER(target) ? source_name(target) : "";
     return define(target, assigned_value(assignment));
   }
+  if (tables_.count(get_base_address(target))) return;
   writers_.push_back(assignment);
   if (AGGREGATE_TYPE_P(TREE_TYPE(target))) return copy_aggregate(target, first);
   Parts value = assigned_value(assignment);

@@ -4,6 +4,7 @@
 
 #include "plugin/lift/lift.h"
 #include "plugin/lift/reader.h"
+#include "plugin/lift/tables.h"
 
 namespace looptile::lifting {
 namespace {
@@ -33,6 +34,8 @@ bool might_be_read() {
 bool note_input(Callee &callee, int step, tree value) {
   if (TREE_CODE(value) == ADDR_EXPR) {
     tree object = TREE_OPERAND(value, 0);
+    if (std::vector<uint8_t> bytes = bytes_of_constant(object); !bytes.empty())
+      return callee.tables.emplace(step, std::move(bytes)).second;
     callee.globals[step] = object;
     return VAR_P(object) && is_global_var(object) && !DECL_THREAD_LOCAL_P(object) &&
            varpool_node::get(object);
@@ -55,6 +58,7 @@ std::optional<Callee> read_callee() {
   Source &source = reading.source;
   Callee callee{{},
                 source.results.empty() ? Expr() : source.results.front(),
+                {},
                 {},
                 {},
                 reading.region.callees,

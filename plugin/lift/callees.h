@@ -16,6 +16,7 @@ struct Callee {
   // By Input step. No other Input is needed, except for memory that the function allocates.
   std::map<int, unsigned> parameters;
   std::map<int, tree> globals;
+  std::map<int, std::vector<uint8_t>> tables;
   std::map<std::string, tree> functions; // as Region::callees
   std::string sets_edom, sets_erange;
   bool has_detours;

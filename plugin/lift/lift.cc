@@ -78,7 +78,8 @@ void start_late(lifting::Reading &reading, int lead_steps) {
 LiftedNest modelled(lifting::Reading reading, const Case &which) {
   using namespace lifting;
   const Origins &origins = reading.origins;
-  Model model = build_model(reading.source, GccOracle(reading.region, origins));
+  Model model =
+      build_model(reading.source, GccOracle(reading.region, origins, which.is_first_edition));
   Region region = std::move(reading.region);
   for (const auto &[name, step] : model.inputs) region.inputs[name] = origins.trees.at(step);
   for (const auto &[name, origin] : model.outputs) region.outputs[name] = origins.results[origin];

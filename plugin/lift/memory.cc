@@ -21,6 +21,7 @@ Expr Reader::displaced(const Expr &pointer, const Expr &bytes) const {
 }
 
 Expr Reader::address_of_object(tree object) {
+  if (auto table = tables_.find(object); table != tables_.end()) object = table->second;
   bool is_variable =
       VAR_P(object) || TREE_CODE(object) == PARM_DECL || TREE_CODE(object) == RESULT_DECL;
   if (is_variable ? VAR_P(object) && DECL_HARD_REGISTER(object)

@@ -7,8 +7,7 @@
 namespace looptile::lifting {
 namespace {
 
-constexpr int64_t largest_table = 1024; // bytes
-constexpr size_t farthest_look = 400;   // statements and blocks after the region
+constexpr size_t farthest_look = 400; // statements and blocks after the region
 
 bool is_reference(tree access) { return DECL_P(access) || REFERENCE_CLASS_P(access); }
 
@@ -139,14 +138,15 @@ bool GccOracle::may_write(tree object) const {
 std::vector<uint8_t> GccOracle::constant_bytes(int input, bool is_guarded) const {
   if (!knows(input, input)) return {};
   tree pointer = origins_.trees.at(input);
-  if (TREE_CODE(pointer) != ADDR_EXPR || !VAR_P(TREE_OPERAND(pointer, 0)) || BYTES_BIG_ENDIAN)
-    return {};
+  if (TREE_CODE(pointer) != ADDR_EXPR || BYTES_BIG_ENDIAN) return {};
+  if (!VAR_P(TREE_OPERAND(pointer, 0)))
+    return is_first_edition_ ? std::vector<uint8_t>() : bytes_of_constant(TREE_OPERAND(pointer, 0));
   tree table = TREE_OPERAND(pointer, 0), contents = ctor_for_folding(table);
   int64_t size = int_size_in_bytes(TREE_TYPE(table));
   if (size <= 0 || size > largest_table) return {};
   if (!contents || contents == error_mark_node) {
     // In a resumed loop, some iterations run before the guard does.
-    if ((!is_guarded || !region_.exit) && may_write(table)) return sole_constants(table, size);
+    if ((!is_guarded || !region_.exit) && may_write(table)) return sole_constants(table);
     return stored_constants(table, size, region_.entry);
   }
   std::vector<uint8_t> bytes(size);

@@ -16,7 +16,8 @@ struct Origins {
 
 class GccOracle : public SourceOracle {
 public:
-  GccOracle(const Region &region, const Origins &origins) : region_(region), origins_(origins) {}
+  GccOracle(const Region &region, const Origins &origins, bool is_first_edition = false)
+      : region_(region), origins_(origins), is_first_edition_(is_first_edition) {}
 
   bool are_apart(int access, int other) const override;
   bool leaves_alone(int store, int read) const override;
@@ -36,6 +37,7 @@ private:
 
   const Region &region_;
   const Origins &origins_;
+  bool is_first_edition_; // which folded no string literal
 };
 
 // The pointer from which a reference starts; a pointer is returned as it is.

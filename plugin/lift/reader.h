@@ -263,6 +263,7 @@ private:
   std::map<tree, Definition> definitions_;
   std::vector<tree> defined_; // in the region, in order
   std::set<basic_block> blocks_;
+  std::map<tree, tree> tables_;  // constant objects, in place of local arrays of constants
   std::map<tree, Expr> objects_; // their addresses
   std::map<std::pair<int, Expr>, Expr> finals_;
   std::vector<std::pair<tree, class loop *>> stored_variables_; // with their scopes, where known

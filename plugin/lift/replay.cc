@@ -1,5 +1,6 @@
 // The steps of a function that the loops call, as if the Reader met them in place of the call.
 #include "plugin/lift/reader.h"
+#include "plugin/lift/tables.h"
 
 namespace looptile::lifting {
 
@@ -130,6 +131,8 @@ void Reader::read_callee(gcall *call, const Callee &callee) {
       refuse(Cause::Call, "the loop calls " + name + " with other arguments than it takes");
   }
   for (const auto &[step, object] : callee.globals) inputs[step] = address_of_object(object);
+  for (const auto &[step, bytes] : callee.tables)
+    inputs[step] = address_of_object(constant_object(bytes));
   for (const auto &[word, function] : callee.functions)
     if (region_.callees.emplace(word, function).first->second != function)
       refuse(Cause::Call, "the loop calls two functions named " + word);

@@ -80,8 +80,10 @@ std::vector<uint8_t> stored_constants(tree table, int64_t size, edge entry) {
   return bytes.whole();
 }
 
-std::vector<uint8_t> sole_constants(tree table, int64_t size) {
-  if (!auto_var_in_fn_p(table, cfun->decl) ||
+std::vector<uint8_t> sole_constants(tree table) {
+  const int64_t size = int_size_in_bytes(TREE_TYPE(table));
+  if (size <= 0 || size > largest_table || TREE_THIS_VOLATILE(table) ||
+      !auto_var_in_fn_p(table, cfun->decl) ||
       n_basic_blocks_for_fn(cfun) > static_cast<int>(farthest_look))
     return {};
   auto finds = [](gimple * /*statement*/, tree base, tree /*reference*/, void *wanted) {
@@ -103,6 +105,20 @@ std::vector<uint8_t> sole_constants(tree table, int64_t size) {
     }
   }
   return bytes.agrees ? bytes.whole() : std::vector<uint8_t>();
+}
+
+tree constant_object(const std::vector<uint8_t> &bytes) {
+  const std::string text(bytes.begin(), bytes.end());
+  tree object = build_string(static_cast<int>(text.size()), text.data());
+  TREE_TYPE(object) = build_array_type_nelts(char_type_node, text.size());
+  TREE_READONLY(object) = TREE_STATIC(object) = 1;
+  return object;
+}
+
+std::vector<uint8_t> bytes_of_constant(tree object) {
+  if (TREE_CODE(object) != STRING_CST || TREE_STRING_LENGTH(object) > largest_table) return {};
+  const std::string_view text(TREE_STRING_POINTER(object), TREE_STRING_LENGTH(object));
+  return {text.begin(), text.end()};
 }
 
 } // namespace looptile::lifting

@@ -2,6 +2,7 @@
 // inlined. The Reader treats them as registers, on trust; it starts again without any variable
 // whose address turns out to be needed.
 #include "plugin/lift/reader.h"
+#include "plugin/lift/tables.h"
 
 #include <gimple-walk.h>
 
@@ -54,6 +55,10 @@ void Reader::note_store(gimple *store, basic_block block) {
                             [&](auto &other) { return other.first == variable; });
   if (known == stored_variables_.end())
     known = stored_variables_.insert(known, {variable, nullptr});
+  if (ends_scope && target == variable && TREE_CODE(TREE_TYPE(variable)) == ARRAY_TYPE &&
+      !manner_.is_first_edition && !is_simd_array(variable) && !tables_.count(variable))
+    if (std::vector<uint8_t> bytes = sole_constants(variable); !bytes.empty())
+      tables_[variable] = constant_object(bytes);
   // Lanes last for one run of their loop.
   if (class loop *around = loop_outer(block->loop_father);
       is_simd_array(variable) && !ends_scope &&

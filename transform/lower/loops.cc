@@ -10,17 +10,18 @@ namespace looptile {
 namespace {
 
 // Where the piece starts on the axis, if two of its own bounds leave it only a few values there.
-std::optional<Affine> narrow_place(const Piece &piece, const std::string &axis) {
+std::optional<Affine> narrow_place(const Piece &piece, const std::string &axis,
+                                   const Names &parameters) {
   constexpr int64_t widest = 8;
   const Affine &coordinate = piece.axes.at(axis);
-  auto is_closed = [&](const Affine &form) {
-    return std::none_of(piece.open.begin(), piece.open.end(),
-                        [&](const std::string &name) { return form.mentions(name); });
+  auto is_fixed = [&](const Affine &form) {
+    return std::all_of(form.terms().begin(), form.terms().end(),
+                       [&](const auto &term) { return parameters.count(term.first); });
   };
   for (const Affine &low : piece.domain.constraints())
     for (const Affine &high : piece.domain.constraints())
       if ((low + high).is_constant() && (low + high).constant() < widest &&
-          is_closed(coordinate - low))
+          is_fixed(coordinate - low))
         return coordinate - low;
   return std::nullopt;
 }
@@ -52,53 +53,66 @@ void StepLowering::lower_tile_body(const Step &step, Scope scope, const Range &h
   writer_.values().forget();
 }
 
-// Where a Split has left parts that lie one after the other on the axis, each gets its own loop. So
-// do the two ends of a row, since one loop would walk all that lies between them.
+// Where a Split has left parts that lie one after the other on the axis, each gets its own loop.
 bool StepLowering::lower_part_by_part(const Step &step, const Scope &scope) {
-  Scope first = scope, second = scope;
-  auto divide = [&](const std::function<bool(const Piece &)> &is_first) {
-    first.pieces.clear();
-    second.pieces.clear();
-    for (const Piece &piece : scope.pieces)
-      (is_first(piece) ? first : second).pieces.push_back(piece);
-    return !second.pieces.empty();
-  };
+  auto is_first = [&](const Piece &piece) { return piece.part == scope.pieces.front().part; };
+  return lower_in_turn(scope, is_first, step, step);
+}
+
+// So do the ends of a row. One loop would test for them, or walk all that lies between.
+bool StepLowering::lower_row_ends_apart(const Step &step, const Scope &scope) {
+  std::map<const Piece *, Affine> places;
+  for (const Piece &piece : scope.pieces)
+    if (std::optional<Affine> place = narrow_place(piece, step.axis, lowering_.nest.parameters))
+      places.emplace(&piece, *place);
+  const bool has_interior = places.size() < scope.pieces.size();
+  if (places.empty() || ((has_interior || step.width() > 1) && has_loops(step.child())))
+    return false;
+  Step scalar = Step::loop(step.axis);
+  scalar.children = step.children;
+  std::set<Affine> tried;
+  for (const auto &[some, place] : places) {
+    auto is_there = [&, &place = place](const Piece &piece) {
+      return places.count(&piece) && places.at(&piece) == place;
+    };
+    if (tried.insert(place).second &&
+        lower_in_turn(scope, is_there, scalar, has_interior ? step : scalar))
+      return true;
+  }
+  return false;
+}
+
+// False, with nothing done, unless the chosen pieces all lie on one side of all the others.
+bool StepLowering::lower_in_turn(const Scope &scope,
+                                 const std::function<bool(const Piece &)> &is_chosen,
+                                 const Step &for_chosen, const Step &for_others) {
+  const std::string &axis = for_chosen.axis;
+  if (std::all_of(scope.pieces.begin(), scope.pieces.end(), is_chosen)) return false;
+  Scope chosen = scope, others = scope;
+  chosen.pieces.clear();
+  others.pieces.clear();
+  for (const Piece &piece : scope.pieces)
+    (is_chosen(piece) ? chosen : others).pieces.push_back(piece);
   auto precedes = [&](const Scope &early, const Scope &late) {
     for (const Piece &a : early.pieces)
       for (const Piece &b : late.pieces) {
         Piece twin = scope.twin(b);
         if (!(scope.known & a.domain & twin.domain)
-                 .implies(twin.axes.at(step.axis) - a.axes.at(step.axis) - 1))
+                 .implies(twin.axes.at(axis) - a.axes.at(axis) - 1))
           return false;
       }
     return true;
   };
-  const Piece &some = scope.pieces.front();
-  if (!divide([&](const Piece &piece) { return piece.part == some.part; })) {
-    std::map<const Piece *, Affine> places;
-    for (const Piece &piece : scope.pieces)
-      if (std::optional<Affine> place = narrow_place(piece, step.axis); place && step.width() == 1)
-        places.emplace(&piece, *place);
-      else
-        return false;
-    auto is_near = [&](const Piece &piece) {
-      return (places.at(&piece) - places.at(&some)).is_constant();
-    };
-    if (!divide(is_near) &&
-        !divide([&](const Piece &piece) { return places.at(&piece) == places.at(&some); }))
-      return false;
-  }
-  if (!precedes(first, second)) {
-    if (!precedes(second, first)) return false;
-    std::swap(first, second);
-  }
-  lower(step, std::move(first));
-  lower(step, std::move(second));
+  const bool goes_first = precedes(chosen, others);
+  if (!goes_first && !precedes(others, chosen)) return false;
+  if (goes_first) lower(for_chosen, chosen);
+  lower(for_others, std::move(others));
+  if (!goes_first) lower(for_chosen, std::move(chosen));
   return true;
 }
 
 void StepLowering::lower_loop(const Step &step, Scope scope, const Arrays &fresh) {
-  if (lower_part_by_part(step, scope)) return;
+  if (lower_part_by_part(step, scope) || lower_row_ends_apart(step, scope)) return;
   visit(step, [&](const Step &inner) { scope.is_lean |= inner.is_lean; });
   std::string variable = code_.fresh(index_type, step.axis)->name;
   Range hull = hull_of(scope, variable, step.axis);

@@ -45,6 +45,9 @@ private:
   void lower_chunk_loop(const Step &step, Scope scope);
   void lower_loop(const Step &step, Scope scope, const Arrays &fresh);
   bool lower_part_by_part(const Step &step, const Scope &scope);
+  bool lower_row_ends_apart(const Step &step, const Scope &scope);
+  bool lower_in_turn(const Scope &scope, const std::function<bool(const Piece &)> &is_chosen,
+                     const Step &for_chosen, const Step &for_others);
   void lower_cores_and_edges(const Step &step, const Scope &scope, const Range &hull,
                              const std::vector<Polyhedron> &cores);
   void lower_edge(const Step &step, Scope scope, const Affine &low, const Affine &high);

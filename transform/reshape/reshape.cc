@@ -51,6 +51,7 @@ void join_copies(Nest &nest) {
   settle(nest, {fold_tables, merge_updates, prune, substitute_forward});
   drop_decided_choices(nest);
   unmask_reads(nest, true);
+  compute_flags(nest);
   simplify_arithmetic(nest);
 }
 

@@ -65,6 +65,10 @@ bool reroll(Nest &nest);
 // another statement is sure to touch, which takes longer to find out.
 bool unmask_reads(Nest &nest, bool looks_at_others);
 
+//   select(c, s + 1, s)    =>    s + i32(c)          select(c, 1, i32(d))    =>    i32(c | d)
+// A count is then a sum, and scalar code has no branch on its data.
+void compute_flags(Nest &nest);
+
 //   2*a[i][j-1] + 4*a[i][j] + 2*a[i][j+1] + ..    =>    2*((a[i][j-1] + a[i][j+1]) + ..) + 4*..
 // Integer sums only. Terms of one row are added first, so that neighbouring rows share those sums.
 bool factor_sums(Nest &nest);
