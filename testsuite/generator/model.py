@@ -199,6 +199,7 @@ class Loop:
     is_endless: bool = False  # it has no test, and a Break leaves it before `high`
     block: Expr | None = None  # a step that is known only at run time
     collapsed: int = 0  # how many loops its OpenMP directive joins
+    is_decoded: bool = False  # it and the loop inside it are one, whose counter / and % take apart
     helper: list[Expr] | None = None  # it is a function, with these and the kernel's parameters
 
 

@@ -57,12 +57,14 @@ def convolution(b: Builder) -> list[Statement]:
         outputs, inputs = b.size(40), b.size(20)
         outer, inner = [(P, 0, outputs)], [(Q, 0, inputs)]
         axes = {"out": [(P, outputs)], "in": [(Q, inputs)], "mask": [(P, outputs), (Q, inputs)]}
+    common_stride = b.size(3).apply("max", 1) if b.maybe(0.2) else None
     for place, tap in [(I, K), (J, L)][:rank]:
         n, taps = b.size(), as_expr(fixed) if fixed else b.size(70 if rank == 1 else 7)
-        stride, spread = b.pick([1, 1, 1, 1, 2, 3]), b.pick([1] * 7 + [2])
+        stride, spread = common_stride or b.pick([1, 1, 1, 1, 2, 3]), b.pick([1] * 7 + [2])
         at, extent = place * stride + tap * spread, (n - 1) * stride + (taps - 1) * spread + 1
         if border != "none":
-            at, extent = place + tap - 1, n
+            at, extent = place * (common_stride if border == "skip" and common_stride else 1), n
+            at = at + tap - 1
         if border == "skip":
             inside = at.apply(">=", 0).apply("&&", at.apply("<", n))
             condition = condition.apply("&&", inside) if condition else inside

@@ -1,6 +1,7 @@
 """Sweeps over a grid under a time loop."""
-from ..builder import STEP, Builder, I, J, K, Range
-from ..model import (Array, Assign, Break, Expr, If, Keep, Loop, Rotate, Statement, as_expr, select)
+from ..builder import STEP, Builder, I, J, K, P, Q, Range
+from ..model import (I32, INDEX, U8, Array, Assign, Break, Expr, If, Keep, Loop, Rotate, Statement,
+                     as_expr, select)
 
 
 class Grid:
@@ -141,6 +142,50 @@ def periodic(b: Builder) -> list[Statement]:
     a = grid.array()
     ghosts = [] if grid.wrap else grid.copy_edge(a, periodic=True)
     return grid.over_time(*ghosts, *jacobi_step(grid, a, following=b.twin(a)))
+
+
+def window_terms(grid: Grid, a: Array, total: Expr) -> list[Statement]:
+    """A loop over each axis of the window, or one over a table of offsets."""
+    b, (rows, columns) = grid.b, grid.extents
+    if b.maybe(0.3):
+        down, across = tables = [b.array(6, type=I32, layout="table") for _ in range(2)]
+        for table in tables:
+            table.contents = tuple(b.pick([-1, 0, 1]) for _ in range(6))
+        cell = a[(I + rows + down[P].cast(INDEX)).apply("%", rows),
+                 (J + columns + across[P].cast(INDEX)).apply("%", columns)]
+        return b.nest([(P, 0, 6)], Assign(total, total + cell.cast(total.type)))
+    radius, border = b.pick([1, 1, 1, 2]), b.pick(["wrap", "clamp", "skip"])
+    places = [(I + P - radius, rows), (J + Q - radius, columns)]
+    at = tuple((x + n * 2).apply("%", n) if border == "wrap"
+               else x.apply("max", 0).apply("min", n - 1) if border == "clamp" else x
+               for x, n in places)
+    term: Statement = Assign(total, total + a[at].cast(total.type))
+    if b.maybe(0.25):
+        term = If(b.data_condition(a[at]), [Assign(total, total + 1)])
+    if b.maybe(0.3):
+        term = If(P.apply("!=", radius).apply("||", Q.apply("!=", radius)), [term])
+    for x, n in places if border == "skip" else []:
+        term = If(x.apply(">=", 0).apply("&&", x.apply("<", n)), [term])
+    return b.nest([(P, 0, 2 * radius + 1), (Q, 0, 2 * radius + 1)], term)
+
+
+def windows(b: Builder) -> list[Statement]:
+    """Sums or counts over a small window that crosses the edges, as in the game of life."""
+    grid = Grid(b)
+    if b.maybe(0.4):
+        b.type = I32 if b.is_fortran else b.pick([U8, U8, I32])
+    grid.counters, grid.extents, grid.wrap = (I, J), [b.size(300), b.size(300)], "window"
+    a = grid.array()
+    following = b.twin(a)
+    start = b.define(as_expr(0, b.type if b.type.is_float else I32))
+    total = start.target
+    survives = total.apply("==", 2).apply("&&", a[I, J].apply("!=", 0))
+    rule = select(total.apply("==", 3).apply("||", survives), as_expr(1, b.type), 0)
+    result = total * 0.1 if b.type.is_float else b.pick([rule, rule, total.apply("/", 9)])
+    sweep = grid.sweep(start, *window_terms(grid, a, total),
+                       Assign(following[I, J], result.cast(b.type)))
+    return sweep if b.maybe() else grid.over_time(
+        *sweep, *grid.sweep(Assign(a[I, J], following[I, J])))
 
 
 def converging(b: Builder) -> list[Statement]:

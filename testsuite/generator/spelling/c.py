@@ -16,6 +16,11 @@ TIGHTEST = 4
 ONE = as_expr(1)
 
 
+def is_case(condition: Expr) -> bool:
+    return (condition.op == "==" and condition.operands[0].name.startswith("n")
+            and condition.operands[1].op == "const")
+
+
 class CSpelling:
     PRELUDE = "\n".join([
         "#include <math.h>", "#include <stdlib.h>", "#include <string.h>",
@@ -127,6 +132,8 @@ class CSpelling:
                 return [f"{self.expr(target)} {value.op}= {self.expr(value.operands[1])};"]
             case Assign(target, value):
                 return [f"{self.expr(target)} = {self.expr(value)};"]
+            case If(condition, _, [If(other)]) if is_case(condition) and is_case(other):
+                return self.switch(s)
             case If(condition, body, otherwise):
                 rest = ["} else {", *self.block(otherwise)] if otherwise else []
                 return [f"if ({self.expr(condition)}) {{", *self.block(body), *rest, "}"]
@@ -155,7 +162,38 @@ class CSpelling:
         assert isinstance(s, Loop)
         if s.helper is not None:
             return self.call_helper(s, s.helper)
+        if s.is_decoded:
+            return self.decoded(s)
         return self.directed(s) if s.collapsed or s.block else self.loop(s)
+
+    def switch(self, chain: If) -> list[str]:
+        kind = chain.condition.operands[0]
+        body: list[Statement] = [chain]
+        lines = [f"switch ({self.expr(kind)}) {{"]
+        while (len(body) == 1 and isinstance(test := body[0], If) and is_case(test.condition)
+               and test.condition.operands[0] == kind):
+            lines += [f"case {self.expr(test.condition.operands[1])}:", *self.block(test.body),
+                      "  break;"]
+            body = test.otherwise
+        return [*lines, "default:", *self.block(body), "}"]
+
+    def decoded(self, outer: Loop) -> list[str]:
+        assert isinstance(inner := outer.body[0], Loop)
+        index, at = self.style.counter_type, f"{outer.counter.name}_and_{inner.counter.name}"
+        rows, width = (self.expr(each.high - each.low, TIGHTEST) for each in (outer, inner))
+        counters = [f"  {index} {each.counter.name} = {self.expr(each.low, 2)} + {at} {op} {width};"
+                    for each, op in ((outer, "/"), (inner, "%"))]
+        is_full = " && ".join(self.expr(each.low.apply("<", each.high)) for each in (outer, inner))
+        return [f"if ({is_full}) for ({index} {at} = 0; {at} < {rows} * {width}; {at}++) {{",
+                *counters, *self.block(inner.body), "}"]
+
+    def numbered_blocks(self, loop: Loop, size: Expr) -> list[str]:
+        index, i, block = self.style.counter_type, loop.counter.name, self.expr(size, TIGHTEST)
+        count = f"({self.expr(loop.high - loop.low, 2)} + {block} - 1) / {block}"
+        return [f"if ({self.expr(loop.low.apply('<', loop.high))})",
+                f"for ({index} {i}_number = 0; {i}_number < {count}; {i}_number++) {{",
+                f"  {index} {i} = {self.expr(loop.low, 2)} + {i}_number * {block};",
+                *self.block(loop.body), "}"]
 
     def call_helper(self, loop: Loop, extra: list[Expr]) -> list[str]:
         body = self.block([replace(loop, helper=None)])
@@ -165,8 +203,11 @@ class CSpelling:
         return [f"{name}({', '.join(parameters)});"]
 
     def directed(self, loop: Loop) -> list[str]:
-        """A loop over blocks, or collapsed loops. They have one form."""
-        lines = [f"#pragma omp for collapse({loop.collapsed})"] if loop.collapsed else []
+        """A loop over blocks, or collapsed loops. Chunks cut the rows of those."""
+        if loop.block and self.chance.random() < 0.4:
+            return self.numbered_blocks(loop, loop.block)
+        chunks = self.chance.choice(["", " schedule(static, 37)", " schedule(static, 500)"])
+        lines = [f"#pragma omp for collapse({loop.collapsed}){chunks}"] if loop.collapsed else []
         body: list[Statement] = [loop]
         for _ in range(loop.collapsed or 1):
             assert isinstance(level := body[0], Loop)

@@ -30,6 +30,7 @@ class FortranSpelling:
         self.chance = random.Random(f"spelling {kernel.seed}")
         self.first = self.chance.choice([0, 1])  # the lower bound of every dimension
         self.sections: dict[Expr, Loop] = {}  # counters that array syntax stands for
+        self.wholes: dict[Expr, str] = {}  # references that stand for whole arrays
 
     def kind(self, type: Type) -> int:
         return type.bits // 8 or (4 if self.kernel.style.counter_type == "int" else 8)
@@ -55,6 +56,8 @@ class FortranSpelling:
             return f"({text})" if number < 0 else text
         if op == "var":
             return value.name
+        if value in self.wholes:
+            return self.wholes[value]
         if value.array:
             cell = f"{value.array.name}({', '.join(map(self.subscript, value.operands[::-1]))})"
             return f"{cell}%{value.name}" if value.name else cell
@@ -113,7 +116,53 @@ class FortranSpelling:
             case Copy(to, source):
                 return [f"{to.name} = {source.name}"]
         assert isinstance(s, Loop)
-        return self.array_syntax(s) or self.loop(s)
+        if s.collapsed:
+            return self.collapsed(s)
+        return self.shifted(s) or (not s.block and self.array_syntax(s)) or self.loop(s)
+
+    def collapsed(self, loop: Loop) -> list[str]:
+        chunks = self.chance.choice(["", " schedule(static, 37)"])
+        lines = [f"!$omp do collapse({loop.collapsed}){chunks}"]
+        body: list[Statement] = [loop]
+        for _ in range(loop.collapsed):
+            assert isinstance(level := body[0], Loop)
+            lines.append(f"do {level.counter.name} = {self.expr(level.low)}, "
+                         f"{self.expr(level.high - 1)}")
+            body = level.body
+        return [*lines, *self.block(body), *["end do"] * loop.collapsed]
+
+    def shifted(self, loop: Loop) -> list[str]:
+        """A sweep over whole arrays whose subscripts wrap, by CSHIFT. Its meaning may differ."""
+        loops, body = [loop], loop.body
+        while len(body) == 1 and isinstance(inner := body[0], Loop):
+            loops, body = [*loops, inner], inner.body
+        if len(body) != 1 or not isinstance(only := body[0], Assign) or not only.target.array:
+            return []
+        extents = tuple(each.high for each in loops)
+        shifts = {(each.counter + by + each.high if by < 0 else each.counter + by)
+                  .apply("%", each.high): by for each in loops for by in (-1, 1)}
+        shifts |= {each.counter: 0 for each in loops}
+
+        def conforms(value: Expr) -> bool:
+            if not value.array:
+                return value.type != INDEX and all(map(conforms, value.operands))
+            return value.array.extents == extents and not value.name and all(
+                s in shifts and s.mentions(each.counter) for s, each in zip(value.operands, loops))
+
+        references = only.value.references
+        if (not conforms(only.target) or not conforms(only.value)
+                or any(each.block or not each.low.is_constant(0) for each in loops)
+                or any(shifts[s] for s in only.target.operands)
+                or not any(shifts[s] for ref in references for s in ref.operands)):
+            return []
+        for ref in [only.target, *references]:
+            assert ref.array
+            self.wholes[ref] = ref.array.name
+            for dimension, s in enumerate(ref.operands[::-1], 1):
+                if shifts[s]:
+                    self.wholes[ref] = f"cshift({self.wholes[ref]}, {shifts[s]}, {dimension})"
+        lines, self.wholes = self.statement(only), {}
+        return lines
 
     def array_syntax(self, loop: Loop) -> list[str]:
         """An array assignment, where a perfect nest has that shape. Its meaning may differ."""
@@ -135,7 +184,8 @@ class FortranSpelling:
                 s.offset_from(counter) is not None for s, counter in zip(moving, counters))
 
         if not (conforms(only.target) and conforms(only.value)) or any(
-                each.step != 1 or varies(each.low) or varies(each.high) for each in loops):
+                each.step != 1 or each.block or each.collapsed or varies(each.low)
+                or varies(each.high) for each in loops):
             return []
         if not varies(only.target):
             if only.value.op != "max" or only.value.operands[0] != only.target:
@@ -162,6 +212,8 @@ class FortranSpelling:
             bounds = [*bounds[::-1], str(-loop.step)]
         elif loop.step != 1:
             bounds.append(str(loop.step))
+        elif loop.block:
+            bounds.append(self.expr(loop.block))
         return [f"do {loop.counter.name} = {', '.join(bounds)}", *self.block(loop.body), "end do"]
 
     def shape(self, array: Array) -> str:

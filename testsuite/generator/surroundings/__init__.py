@@ -9,6 +9,7 @@ from .scene import Scene
 KINDS: dict[str, tuple[Callable[[Scene], bool], float]] = {
     "descriptors": (descriptors.change_rows, 0.13),
     "fences": (barriers.add_fences, 0.08),
+    "reports": (authors.add_reports, 0.12),
     "swapped": (results.use_swapped_pointers, 0.1),
     "bumped": (results.bump_pointer, 0.1),
     "counters": (results.use_counters, 0.08),
@@ -16,6 +17,8 @@ KINDS: dict[str, tuple[Callable[[Scene], bool], float]] = {
     "owned": (ownership.own_arrays, 0.12),
     "blocks": (authors.add_blocks, 0.08),
     "collapsed": (authors.collapse, 0.08),
+    "decoded": (authors.decode, 0.06),
+    "switch": (authors.add_switch, 0.05),
     "helpers": (authors.move_to_helpers, 0.12),
 }
 

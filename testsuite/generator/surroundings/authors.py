@@ -1,15 +1,15 @@
-"""What the author of an application has already done to its nests. C and C++ only."""
+"""What the author of an application has already done to its nests."""
 from collections.abc import Iterator
 from dataclasses import replace
 
-from ..model import POINTER, Assign, Expr, If, Loop, Statement, as_expr, statements_in, variable
+from ..model import (I32, POINTER, VISITED_TYPES, Assign, Expr, If, Keep, Loop, Needs, Statement,
+                     Visit, as_expr, statements_in, variable)
 from .scene import Scene, loops_in
 
 
 def has_plain_counters(scene: Scene) -> bool:
     style = scene.kernel.style
-    return (not scene.b.is_fortran and style.counters == "loop"
-            and style.counter_type == style.size_type)
+    return style.counters == "loop" and style.counter_type == style.size_type
 
 
 def only_computes(loop: Loop) -> bool:
@@ -18,7 +18,8 @@ def only_computes(loop: Loop) -> bool:
 
 def rectangle(scene: Scene, loop: Loop) -> list[Loop]:
     """The loops, each the whole body of the one before, that count up between fixed bounds."""
-    if (loop.step != 1 or loop.downward or loop.block or loop.collapsed or not only_computes(loop)
+    if (loop.step != 1 or loop.downward or loop.block or loop.collapsed or loop.is_decoded
+            or not only_computes(loop)
             or not scene.is_invariant(loop.low) or not scene.is_invariant(loop.high)):
         return []
     inner = loop.body[0] if len(loop.body) == 1 else None
@@ -55,6 +56,69 @@ def collapse(scene: Scene) -> bool:
     return True
 
 
+def decode(scene: Scene) -> bool:
+    nests = [nest for loop in loops_in(scene.body) if len(nest := rectangle(scene, loop)) > 1]
+    if not nests or scene.b.is_fortran or not has_plain_counters(scene):
+        return False
+    scene.b.pick(nests[:2])[0].is_decoded = True
+    return True
+
+
+def add_switch(scene: Scene) -> bool:
+    """On a size, between forms of one assignment. C spells the chain of tests as a switch."""
+    b = scene.b
+    places = [(block, at) for block in scene.blocks() for at, s in enumerate(block)
+              if isinstance(s, Assign) and s.target.array and s.value.type == b.type]
+    if not places or b.is_exact or scene.kernel.style.fixed_sizes:
+        return False
+    block, at = b.pick(places)
+    usual, kind = block[at], variable(f"n{len(scene.kernel.sizes)}")
+    assert isinstance(usual, Assign)
+    scene.kernel.sizes[kind] = 4
+    for case in b.shuffled(range(4))[:b.pick([2, 3])]:
+        block[at] = If(kind.apply("==", case), [Assign(usual.target, b.unary(usual.value))],
+                       [block[at]])
+    return True
+
+
+def changes_by_report(scene: Scene, loop: Loop) -> list[Statement]:
+    """A report may write the arrays, and shrink a grid."""
+    b, kernel = scene.b, scene.kernel
+    changes: list[Statement] = []
+    if scene.written and (cell := scene.some_cell(b.pick(scene.written))).type in VISITED_TYPES:
+        changes.append(Visit(cell))
+        scene.before.append(Needs(cell))
+    sizes = [size for size in kernel.sizes if not loop.high.mentions(size)
+             and any(size in array.extents for array in scene.written)]
+    if (sizes and kernel.family in ("jacobi", "in_place", "fields", "periodic", "converging")
+            and kernel.style.language == "c" and b.maybe()):
+        size = b.pick(sizes)
+        changes.append(If(size.apply(">", 9), [Assign(size, size - 1)]))
+    return changes
+
+
+def add_reports(scene: Scene) -> bool:
+    """Calls at some iterations of an outer loop."""
+    b = scene.b
+    loops = [s for s in scene.body if isinstance(s, Loop) and loops_in(s.body) and not s.block
+             and not s.collapsed and not s.is_decoded]
+    if not loops:
+        return False
+    loop = b.pick(loops)
+    for _ in range(b.pick([1, 1, 2])):
+        period = b.size(30).apply("max", 1) if b.maybe() else as_expr(b.pick([5, 8, 11, 16]))
+        report = [Keep(loop.counter), *changes_by_report(scene, loop)]
+        left = b.scalar(I32)
+        forms: list[list[Statement]] = [
+            [If(loop.counter.apply("%", period).apply("==", b.pick([0, 0, 1])), report)],
+            [If(loop.counter.apply("==", b.pick([0, 1, 7])), report)],
+            [Assign(left, left - 1),
+             If(left.apply("<=", 0), [*report, Assign(left, period.cast(I32))])]]
+        at = b.chance.randint(0, len(loop.body))
+        loop.body[at:at] = b.pick([forms[0], *forms])
+    return True
+
+
 def nodes_in(loop: Loop) -> Iterator[Expr]:
     for s in statements_in([loop]):
         roots = ([s.target, s.value] if isinstance(s, Assign) else [s.condition]
@@ -82,7 +146,8 @@ def helper_arguments(scene: Scene, loop: Loop) -> list[Expr] | None:
 
 def move_to_helpers(scene: Scene) -> bool:
     loops = loops_in(scene.body)
-    if not has_plain_counters(scene) or any(loop.collapsed for loop in loops):
+    if (scene.b.is_fortran or not has_plain_counters(scene)
+            or any(loop.collapsed or loop.is_decoded for loop in loops)):
         return False
     for loop in scene.b.shuffled(loops[1:])[:scene.b.pick([1, 2, 4])]:
         loop.helper = helper_arguments(scene, loop)
