@@ -213,8 +213,28 @@ void Reader::arrive(Level &level, edge way, const Paths &paths) {
   if (is_ready) level.ready.push_back(block);
 }
 
+// A subroutine takes the first stride of an assumed-shape array for 1 where the descriptor says 0.
+// It is 1 nearly always.
+bool Reader::read_first_stride(gphi *phi) {
+  if (manner_.is_first_edition || gimple_phi_num_args(phi) != 2) return false;
+  const unsigned given = integer_onep(gimple_phi_arg_def(phi, 0)) ? 1 : 0;
+  tree stride = gimple_phi_arg_def(phi, given);
+  basic_block parent = get_immediate_dominator(CDI_DOMINATORS, gimple_bb(phi));
+  auto *test = safe_dyn_cast<gcond *>(gsi_stmt(gsi_last_nondebug_bb(parent)));
+  if (!integer_onep(gimple_phi_arg_def(phi, 1 - given)) || !test ||
+      gimple_cond_lhs(test) != stride || descriptor_field(stride).kind != DescriptorField::Stride)
+    return false;
+  // Whichever way the branch goes, both arms then agree.
+  const Expr value = value_of(stride);
+  add({Step::Check, bool_type, "the first stride is 1",
+       compared(EQ_EXPR, value, constant(value->type, 1))});
+  define(gimple_phi_result(phi), {constant(value->type, 1)});
+  return true;
+}
+
 void Reader::read_phis(const Level &level, basic_block block) {
   for (gphi *phi : value_phis(block)) {
+    if (read_first_stride(phi)) continue;
     std::vector<std::pair<Paths, Expr>> reals, imaginaries;
     std::vector<std::pair<Paths, Parts>> wholes;
     for (edge way : block->preds) {

@@ -123,6 +123,7 @@ private:
   void walk(Level &level);
   void arrive(Level &level, edge way, const Paths &paths);
   void read_block(Level &level, basic_block block, const Paths &paths);
+  bool read_first_stride(gphi *phi);
   void read_phis(const Level &level, basic_block block);
   bool read_way_out(Level &level, edge way, const Expr &avoids);
   void read_switch(Level &level, gswitch *choice, const Paths &paths);

@@ -5,7 +5,7 @@
 #define MAX(a, b) ((a) > (b) ? (a) : (b))
 
 KERNEL void padded(int h, int w, float out[h][w], float in[h][w], float mask[3][3]) {
-  for (int y = 0; y < h; y++) /* { dg-transformed "splitting.*vectorisation" } */
+  for (int y = 0; y < h; y++) /* { dg-transformed "peeling.*vectorisation" } */
     for (int x = 0; x < w; x++) {
       float sum = 0;
       for (int dy = -1; dy <= 1; dy++)

@@ -1,6 +1,7 @@
 #include "transform/reshape/forwarding.h"
 
 #include "transform/reshape/support/edit.h"
+#include "transform/reshape/support/invariants.h"
 #include "transform/reshape/support/regions.h"
 
 #include <algorithm>
@@ -21,11 +22,13 @@ public:
       : nest_(nest), first_(first), end_(first), snapshots_(snapshots) {}
 
   bool run() {
-    if (!find_pieces() || !find_readers()) return false;
+    if (!find_pieces()) return false;
     Nest before = nest_;
+    assume_conforming();
     std::map<int, int> snapshots = snapshots_;
     const int source = statement(first_).value->access.array;
-    if ((!is_written(source, end_, last_of_loops(readers_.back())) || read_from_snapshot(source)) &&
+    if (find_readers() &&
+        (!is_written(source, end_, last_of_loops(readers_.back())) || read_from_snapshot(source)) &&
         split_readers()) {
       nest_.statements.erase(nest_.statements.begin() + first_, nest_.statements.begin() + end_);
       return true;
@@ -70,6 +73,47 @@ private:
         if (!(statement(a).domain & statement(b).domain & nest_.context).is_empty()) return false;
     return depth_ < first.loops.size() &&
            (first_ == 0 || shared_depth(statement(first_ - 1), first) <= depth_);
+  }
+
+  // The operands of an array expression have one shape, though each has bounds of its own.
+  void assume_conforming() {
+    const std::vector<Reference> all = references_to(nest_, copy());
+    auto read = std::find_if(all.begin(), all.end(),
+                             [&](const Reference &each) { return each.statement >= end_; });
+    if (read == all.end() || read->writes) return;
+    const std::vector<Affine> &subscripts = read->cell->access.subscripts;
+    for (size_t d = 0; d < subscripts.size(); d++) {
+      std::optional<Affine> written;
+      for (int piece = first_; piece < end_; piece++)
+        if (std::optional<Affine> last =
+                last_of(piece, statement(piece).target->access.subscripts[d]);
+            last && (!written || (*last - *written).constant() > 0))
+          written = last;
+      if (std::optional<Affine> wanted = last_of(read->statement, subscripts[d]); wanted && written)
+        assume_zero(*wanted - *written);
+    }
+  }
+
+  // The greatest value of a subscript, over the parameters.
+  std::optional<Affine> last_of(int number, const Affine &subscript) const {
+    for (const Affine &bound : statement(number).domain.constraints())
+      if (const Affine last = bound + subscript;
+          !last.is_constant() &&
+          std::all_of(last.terms().begin(), last.terms().end(),
+                      [&](auto &term) { return nest_.parameters.count(term.first); }))
+        return last;
+    return std::nullopt;
+  }
+
+  void assume_zero(const Affine &gap) {
+    auto solved = std::find_if(gap.terms().begin(), gap.terms().end(),
+                               [](auto &term) { return term.second == 1; });
+    if (solved == gap.terms().end() || gap.constant() != 0) return;
+    require_on_entry(nest_, binary(Op::Equal, to_expr(gap), index_constant(0)),
+                     "the arrays conform");
+    const Affine::Substitution same{{solved->first, -gap.without(solved->first)}};
+    for (Statement &each : nest_.statements) substitute(each, same);
+    nest_.context = nest_.context.substituted(same);
   }
 
   // Nothing else sees the copy: it is Private, or its one reader overwrites it cell by cell.
@@ -204,22 +248,29 @@ private:
 
   bool split_by(const Expr &read, std::vector<Statement> &cases) const {
     std::vector<Statement> finer;
-    for (const Statement &whole : cases) {
-      std::vector<Polyhedron> parts;
-      for (int piece = first_; piece < end_; piece++) {
-        std::optional<Affine::Substitution> counters = writer_of(piece, read->access.subscripts);
-        if (!counters) return false;
-        const Instance writer = instance_at(nest_, piece, *counters);
-        parts.push_back(writer.domain &
+    std::vector<std::pair<Polyhedron, Expr>> parts;
+    std::vector<Polyhedron> covered;
+    for (int piece = first_; piece < end_; piece++) {
+      std::optional<Affine::Substitution> counters = writer_of(piece, read->access.subscripts);
+      if (!counters) return false;
+      const Instance writer = instance_at(nest_, piece, *counters);
+      covered.push_back(writer.domain &
                         all_equal(writer.sees(statement(piece).target)->access.subscripts,
                                   read->access.subscripts));
-        if ((whole.domain & parts.back() & nest_.context).is_empty()) continue;
-        Statement &part = finer.emplace_back(whole);
-        part.domain = (whole.domain & parts.back()).given(nest_.context);
-        const Expr value = writer.sees(statement(piece).value);
-        rewrite_reads(part, [&](const Expr &old) { return old == read ? value : old; });
+      parts.emplace_back(covered.back(), writer.sees(statement(piece).value));
+    }
+    for (const Statement &whole : cases) {
+      const Polyhedron known = whole.domain & nest_.context;
+      auto holds_all = [&](const auto &part) { return known.implies(part.first); };
+      const auto sole = std::find_if(parts.begin(), parts.end(), holds_all);
+      if (sole == parts.end() && !known.is_covered_by(covered)) return false;
+      for (auto part = parts.begin(); part != parts.end(); ++part) {
+        if (sole != parts.end() ? part != sole : (known & part->first).is_empty()) continue;
+        Statement &finer_case = finer.emplace_back(whole);
+        if (part != sole) finer_case.domain = (whole.domain & part->first).given(nest_.context);
+        rewrite_reads(finer_case,
+                      [&](const Expr &old) { return old == read ? part->second : old; });
       }
-      if (!(whole.domain & nest_.context).is_covered_by(parts)) return false;
     }
     cases = std::move(finer);
     return cases.size() * readers_.size() <= 2 * most_cases;
