@@ -15,12 +15,15 @@ struct Use {
   Expr cell;
   bool is_write;
   std::vector<OffsetUse> levels;
+  Affine row = {}; // of a packed triangle
 };
 
 struct Group {
   Expr base;
   Polynomial shift;
   std::vector<Use> uses;
+  int64_t square = 0; // see Dimension
+  Polynomial row_stride = {};
 };
 
 using Range = std::pair<int64_t, int64_t>;
@@ -62,7 +65,7 @@ public:
     rank_parameters();
     version_strides();
     version_lower_bounds();
-    for (const Group &group : groups_) add_arrays(group);
+    for (const Group &group : groups_) group.square ? add_triangles(group) : add_arrays(group);
     note_what_is_apart();
     return accesses_;
   }
@@ -95,11 +98,30 @@ private:
       level.outputs = target.bytes.symbols();
       for (const Affine &subscript : target.subscripts) level.outputs.insert(subscript.str());
     }
-    auto is_counter = [&](const std::string &name) { return level.counters.count(name) != 0; };
-    for (const std::string &counter : level.counters)
-      if (level.bytes.factor_of(counter).mentions(is_counter))
-        refuse(cell, Cause::Subscript, "has a subscript that multiplies counters", "");
     return level;
+  }
+
+  // Takes the square of a packed triangle's row out of the offset, and gives its factor.
+  int64_t take_square(Use &use) const {
+    OffsetUse &level = use.levels[0];
+    if (source_.is_first_edition || use.levels.size() > 1) return 0;
+    for (const std::string &counter : level.counters)
+      if (const int64_t square = level.bytes.coefficient({counter, counter})) {
+        level.bytes -= Polynomial({counter, counter}, square);
+        const Affine row = Affine::symbol(counter);
+        use.row = level.domain.implies(-row) ? -row : row; // a loop that goes down
+        return square;
+      }
+    return 0;
+  }
+
+  void refuse_products(const Use &use) const {
+    for (const OffsetUse &level : use.levels) {
+      auto is_counter = [&](const std::string &name) { return level.counters.count(name) != 0; };
+      for (const std::string &counter : level.counters)
+        if (level.bytes.factor_of(counter).mentions(is_counter))
+          refuse(use.cell, Cause::Subscript, "has a subscript that multiplies counters", "");
+    }
   }
 
   // The guard reads the pointer of every row in the domain.
@@ -139,13 +161,15 @@ private:
     }
     int64_t origin = use.levels.size() == 1 ? step_of(cell).access.origin : 0;
     use.levels[0].bytes -= origin;
+    const int64_t square = take_square(use);
+    refuse_products(use);
     auto is_home = [&](const Group &group) {
       return !step_of(cell).access.is_promoted && !step_of(group.uses[0].cell).access.is_promoted &&
-             group.base == base && group.shift == origin &&
+             group.base == base && group.shift == origin && group.square == square &&
              group.uses[0].levels.size() == use.levels.size();
     };
     auto home = std::find_if(groups_.begin(), groups_.end(), is_home);
-    if (home == groups_.end()) home = groups_.insert(home, {base, origin, {}});
+    if (home == groups_.end()) home = groups_.insert(home, {base, origin, {}, square});
     home->uses.push_back(std::move(use));
   }
 
@@ -285,6 +309,44 @@ private:
     nest_.arrays.push_back(std::move(array));
   }
 
+  // Any stride gives the same addresses. That of a use which moves along its row keeps the rows
+  // apart, as the guard will want; one on the diagonal has a step along the row in it too.
+  void add_triangles(Group group) {
+    auto stride_of = [](const Use &use) {
+      const auto &[counter, sign] = *use.row.terms().begin();
+      return use.levels[0].bytes.factor_of(counter) * sign;
+    };
+    auto fitness = [](const Use &use) {
+      const OffsetUse &level = use.levels[0];
+      const bool moves = level.bytes.mentions([&](const std::string &name) {
+        return level.counters.count(name) && use.row.coefficient(name) == 0;
+      });
+      return std::pair(moves, use.is_write);
+    };
+    const Use best = *std::max_element(group.uses.begin(), group.uses.end(),
+                                       [&](auto &a, auto &b) { return fitness(a) < fitness(b); });
+    Group triangle{group.base, group.shift, {}, group.square, stride_of(best)};
+    for (Use &use : std::exchange(group.uses, {})) {
+      if (!(stride_of(use) - triangle.row_stride).is_constant()) {
+        group.uses.push_back(std::move(use));
+        continue;
+      }
+      use.levels[0].bytes -= triangle.row_stride * use.row;
+      use.levels.insert(use.levels.begin(), OffsetUse{});
+      triangle.uses.push_back(std::move(use));
+    }
+    ArrayShape rows{{triangle.row_stride}, {}};
+    for (const Use &use : triangle.uses) rows.places.push_back({{use.row}});
+    const ArrayShape row = recover_shape(offsets_at(triangle, 1), {ranks_, true});
+    for (size_t index = 0; index < triangle.uses.size(); ++index)
+      if (const Use &use = triangle.uses[index];
+          !row.places[index].shift.is_zero() || allocating_loop(triangle) ||
+          (use.is_write && !row.strides.empty() && !row.strides[0].is_constant()))
+        refuse(use.cell, Cause::Subscript, "has a subscript that multiplies counters", "");
+    add_array(std::move(triangle), {rows, row});
+    if (!group.uses.empty()) add_triangles(std::move(group));
+  }
+
   void add_arrays(const Group &group) {
     size_t depth = group.uses[0].levels.size();
     std::vector<ArrayShape> shapes;
@@ -346,7 +408,10 @@ private:
         add_sole_cell(shape, offsets_at(group, level));
       for (const Polynomial &stride : shape.strides)
         array.dimensions.push_back({to_expr(attempt_.entry.linearised(stride))});
-      if (level + 1 < shapes.size()) array.dimensions.back().row_pointer = shape.places[0].field;
+      if (level == 0 && group.square)
+        array.dimensions.back().square = group.square;
+      else if (level + 1 < shapes.size())
+        array.dimensions.back().row_pointer = shape.places[0].field;
       for (size_t index = 0; index < group.uses.size(); ++index) {
         const Use &use = group.uses[index];
         const ArrayShape::Place &place = shape.places[index];

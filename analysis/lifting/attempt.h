@@ -86,7 +86,8 @@ public:
   // Whether a Carried value is just what counters were an iteration ago, as in `previous = i`.
   bool is_delayed(int carried);
   bool needs_scalar(int carried) {
-    return !induction(carried) && cycle(carried).empty() && !is_delayed(carried);
+    return !induction(carried) && cycle(carried).empty() && !is_delayed(carried) &&
+           !series(carried);
   }
   // The Carried step that is the loop's counter or its negation, unless the loop counts from 0.
   std::optional<int> source_counter(int loop);
@@ -126,6 +127,14 @@ public:
   Polynomial block_number(int loop, const Polynomial &count);
   // With the counts in place of block numbers that are multiplied by their sizes.
   Polynomial in_elements(Polynomial value) const;
+
+  // triangles.cc
+  // Like an induction, but its step is affine in the loop's counter.
+  const std::optional<Induction> &series(int carried);
+  // i * (i - 1) / 2, as data.
+  Polynomial pairs_of(const std::string &counter);
+  // With polynomials in place of the even multiples of those.
+  Polynomial with_squares(Polynomial bytes) const;
 
   // digits.cc
   // Works out the widths. Until then the loop counts as one.
@@ -205,12 +214,14 @@ private:
   std::optional<std::vector<Polyhedron>> parameters_reaching(const std::vector<Polyhedron> &pieces,
                                                              bool &is_exact) const;
   bool may_move_to_entry(int step);
+  bool counts_iterations(const Expr &value, int carried);
   bool outlasts_every_store(int read) const;
   std::optional<std::pair<Affine, Affine>> rows_read(int read, const std::string &counter);
   std::set<Expr> roots_of(const Expr &address) const;
 
   std::unique_ptr<Evaluator> at_entry_;
-  std::map<int, std::optional<Induction>> inductions_;
+  std::map<int, std::optional<Induction>> inductions_, series_;
+  std::map<std::string, std::string> paired_counters_;
   std::map<int, std::vector<Expr>> cycles_;
   std::map<int, bool> delayed_;
   std::map<Expr, std::string> sizes_in_first_phase_;

@@ -228,6 +228,29 @@ void Entry::require_throughout(const Polynomial &nonnegative, const Polyhedron &
   std::optional<Affine> form = value.affine();
   if (form ? points.implies(*form) || (points & type_ranges_).implies(*form) : points.is_empty())
     return;
+  for (const std::string &counter : counters_inside_out) {
+    const int64_t square = value.coefficient({counter, counter});
+    if (square == 0) continue;
+    // No integer exceeds its square, and a parabola that opens downwards is least at an end.
+    if (square > 0)
+      return require_throughout(value - Polynomial({counter, counter}, square) +
+                                    Polynomial({counter}, square),
+                                domain, counters_inside_out, reason);
+    std::vector<std::string> others = counters_inside_out;
+    const auto outer = std::find(others.begin(), others.end(), counter) + 1;
+    const Polyhedron range = domain.shadow(Names(others.begin(), outer - 1));
+    if (value.mentions([&](auto &name) { return std::count(others.begin(), outer - 1, name); }))
+      throw unmet(reason);
+    others.erase(others.begin(), outer);
+    for (int64_t side : {1, -1}) {
+      auto is_end = [&](const Affine &bound) { return bound.coefficient(counter) == side; };
+      const auto end = std::find_if(range.constraints().begin(), range.constraints().end(), is_end);
+      if (end == range.constraints().end()) throw unmet(reason);
+      require_throughout(value.substituted(counter, end->without(counter) * -side),
+                         range.shadow({counter}), others, reason);
+    }
+    return;
+  }
   std::vector<Polynomial> bounds;
   collect_lower_bounds(value, domain, counters_inside_out, reason, bounds);
   if (bounds.empty()) throw unmet(reason);

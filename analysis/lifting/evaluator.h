@@ -127,6 +127,11 @@ private:
   // block_counters.cc
   bool add_block_bound(const Expr &comparison, bool wanted, Iteration &found, int loop);
 
+  // triangles.cc
+  // Nothing unless the value has the square of a counter, and is always even.
+  std::optional<Polynomial> half_of_square(const Polynomial &value);
+  Polynomial series_sum(int carried); // of the steps that it has taken
+
   // digits.cc
   Polynomial count_of(int loop); // of the iterations before this one, or of their elements
   Form digit_form(const Expr &source);

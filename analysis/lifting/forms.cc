@@ -170,6 +170,11 @@ Form Evaluator::step_form(int number) {
   if (!positions_.count(step.loop) || attempt_.needs_scalar(number)) return opaque(itself);
   if (!attempt_.induction(number)) {
     if (!attempt_.cycle(number).empty()) return form(current_in_cycle(number));
+    if (!attempt_.is_delayed(number)) {
+      const Form first = form(step.value);
+      return {first.value + series_sum(number),
+              first.is_exact && attempt_.series(number)->is_exact};
+    }
     Form earlier;
     recall(number, [&](Evaluator &then, const Expr &source) { earlier = then.form(source); });
     return earlier;
@@ -289,6 +294,8 @@ Form Evaluator::affine_division_form(const Expr &source) {
   Polynomial dividend = exact(source[0]), quotient;
   if (dividend.content() % size == 0) {
     quotient = dividend.divided(size);
+  } else if (auto half = size == 2 ? half_of_square(dividend) : std::nullopt) {
+    quotient = *half;
   } else {
     dividend = without_pointers(dividend);
     if (mode_ == InLoops && has_counters(dividend)) dividend = attempt_.in_phase(dividend, size);
@@ -387,6 +394,7 @@ Form Evaluator::extremum_form(const Expr &source) {
 
 Polynomial Evaluator::floor_quotient(const Polynomial &value, int64_t divisor) {
   if (value.mentions(Attempt::is_data)) throw NotAffine{};
+  if (auto half = divisor == 2 ? half_of_square(value) : std::nullopt) return *half;
   Polynomial whole, rest = without_pointers(value);
   for (const auto &[factors, coefficient] : rest.terms())
     if (coefficient % divisor == 0) whole += {factors, coefficient / divisor};

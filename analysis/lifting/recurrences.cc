@@ -38,6 +38,24 @@ bool only_counts(const Source &source, int carried) {
   return true;
 }
 
+// Whether a Carried value runs through an inner loop whose length another one may decide.
+bool crosses_triangle(const Source &source, int carried) {
+  const Step &itself = source.steps[carried];
+  std::function<bool(const Expr &)> follows_row = [&](const Expr &value) {
+    const std::vector<int> numbers = Source::steps_in(value);
+    return std::any_of(numbers.begin(), numbers.end(), [&](int number) {
+      const Step &step = source.steps[number];
+      if (step.kind != Step::Carried || number == carried) return false;
+      return step.loop == itself.loop || follows_row(step.value);
+    });
+  };
+  for (int number : Source::steps_in(itself.next))
+    if (source.steps[number].kind == Step::Final)
+      for (int exit : source.loops[source.steps[number].inner].exits)
+        if (follows_row(source.steps[exit].value)) return true;
+  return false;
+}
+
 Expr with_values(const Expr &value, const std::map<Expr, Expr> &values) {
   return rewrite(value,
                  [&](const Expr &node) { return values.count(node) ? values.at(node) : node; });
@@ -49,6 +67,7 @@ const std::optional<Induction> &Attempt::induction(int carried) {
   auto [known, is_new] = inductions_.try_emplace(carried);
   const Step &step = source.steps[carried];
   if (!is_new || !(step.type.is_integer() || step.type.kind == Type::Pointer)) return known->second;
+  if (crosses_triangle(source, carried) && series(carried)) return known->second;
   try {
     Evaluator anywhere(*this, {}, {});
     Form next = anywhere.form(step.next);

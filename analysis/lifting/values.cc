@@ -258,7 +258,7 @@ Expr Evaluator::memory_cell(int step, const Expr &mask) {
   refuse_to_recall_data();
   const Step &access = source_.steps[step];
   Reference place{step, attempt_.read_times[step], attempt_.depth_of(access.loop)};
-  place.bytes = form(access.address).value;
+  place.bytes = attempt_.with_squares(form(access.address).value);
   for (const std::string &name : place.bytes.symbols()) {
     bool is_atom = Attempt::is_pointer(name) || Attempt::is_data(name);
     if (!place.base && is_atom && attempt_.atom_value(name)->type.kind == Type::Pointer &&
@@ -316,8 +316,14 @@ Expr Evaluator::carried_value(int carried) {
   const Step &step = source_.steps[carried];
   if (mode_ == FirstIteration) return value(step.value);
   if (!positions_.count(step.loop) || attempt_.needs_scalar(carried)) return unknown(carried);
+  auto moved_by = [&](const Polynomial &distance) {
+    const Expr first = value(step.value), moved = attempt_.to_expr(distance);
+    return step.type.kind == Type::Pointer ? offset(first, moved)
+                                           : binary(Op::Add, first, convert(step.type, moved));
+  };
   if (!attempt_.induction(carried)) {
     if (!attempt_.cycle(carried).empty()) return value(current_in_cycle(carried));
+    if (!attempt_.is_delayed(carried)) return moved_by(series_sum(carried));
     Expr earlier;
     recall(carried, [&](Evaluator &then, const Expr &source) { earlier = then.value(source); });
     return earlier;
@@ -327,9 +333,7 @@ Expr Evaluator::carried_value(int carried) {
   const Affine &position = positions_.at(step.loop);
   if (attempt_.source_counter(step.loop) == carried)
     return convert(step.type, to_expr(position * stride.constant()));
-  Expr first = value(step.value), moved = attempt_.to_expr(stride * steps_of(carried));
-  return step.type.kind == Type::Pointer ? offset(first, moved)
-                                         : binary(Op::Add, first, convert(step.type, moved));
+  return moved_by(stride * steps_of(carried));
 }
 
 Expr Evaluator::current_in_cycle(int carried) {

@@ -86,8 +86,8 @@ private:
     add_all(pointer, bytes, apart_from, is_stored);
   }
   void add(const Dimension &dimension) {
-    const auto &[stride, row_pointer] = dimension;
-    add_all(stride, row_pointer);
+    const auto &[stride, row_pointer, square] = dimension;
+    add_all(stride, row_pointer, square);
   }
   void add(const Array &array) {
     const auto &[kind, name, base, dimensions, apart_from, table, dead_after, displacements] =

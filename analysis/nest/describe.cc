@@ -68,6 +68,7 @@ void describe_array(const Nest &nest, const Array &array, std::ostream &text) {
     if (!dimension.stride) continue;
     text << separator << describe(nest, dimension.stride)
          << (dimension.row_pointer ? " (rows)" : "");
+    if (dimension.square) text << " (packed, " << dimension.square << " by the square)";
     separator = "; ";
   }
   text << "\n";

@@ -32,6 +32,12 @@ struct Dimension {
   // In a row table, the address reached so far, plus this many bytes, holds the pointer from which
   // the next dimension starts.
   std::optional<int64_t> row_pointer = {};
+  // In a packed triangle, the next dimension starts this many bytes further on for each unit of the
+  // subscript's square.
+  int64_t square = 0;
+
+  // Whether the rows lie at no fixed distance from each other.
+  bool has_own_rows() const { return row_pointer || square != 0; }
 };
 
 // Different arrays never overlap where one is written, and different subscripts of a written array

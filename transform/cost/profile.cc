@@ -60,7 +60,7 @@ bool has_chosen_row(const Expr &cell, const std::vector<std::string> &counters) 
 std::vector<int64_t> strides_of(const Array &array, int element_bytes) {
   std::vector<int64_t> strides;
   for (const Dimension &dimension : array.dimensions)
-    strides.push_back(dimension.stride && !dimension.row_pointer
+    strides.push_back(dimension.stride && !dimension.has_own_rows()
                           ? integer_value(dimension.stride).value_or(0)
                           : 0);
   if (array.kind == Array::Private && !strides.empty()) strides.back() = element_bytes;

@@ -10,4 +10,7 @@ namespace looptile {
 // so that each part can leave the loops that do not change it.
 Expr address_of(const Nest &nest, int array, const std::vector<Affine> &subscripts, int64_t field);
 
+// Adds the part of a packed row's address that is not linear.
+Expr past_square(const Expr &pointer, const Dimension &dimension, const Expr &subscript);
+
 } // namespace looptile

@@ -19,7 +19,7 @@ std::optional<int64_t> most_values(const Range &range, const Polyhedron &known) 
 
 bool has_distant_rows(const Array &array, int element_bytes) {
   const std::vector<Dimension> &dimensions = array.dimensions;
-  auto is_indirect = [](const Dimension &dimension) { return dimension.row_pointer.has_value(); };
+  auto is_indirect = [](const Dimension &dimension) { return dimension.has_own_rows(); };
   return array.kind == Array::Memory && dimensions.size() > 1 &&
          std::none_of(dimensions.begin(), dimensions.end(), is_indirect) &&
          integer_value(dimensions.back().stride) == element_bytes &&

@@ -118,7 +118,7 @@ bool StepLowering::align_stores(const Step &step, const Scope &scope, const Rang
   Piece piece = scope.pieces.back();
   piece.fix(step.axis, start + Affine::symbol("#"));
   const Array &array = lowering_.nest.array_of(piece.target);
-  auto is_indirect = [](const Dimension &dimension) { return dimension.row_pointer.has_value(); };
+  auto is_indirect = [](const Dimension &dimension) { return dimension.has_own_rows(); };
   if (array.kind != Array::Memory || !piece.open.empty() || is_gathered(piece.target) ||
       (scope.pieces.size() > 1 &&
        std::any_of(array.dimensions.begin(), array.dimensions.end(), is_indirect)))

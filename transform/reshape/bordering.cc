@@ -118,7 +118,7 @@ private:
     if (a == b) return true;
     const Array &array = nest_.arrays[a.array];
     if (a.array != b.array || a.field != b.field || array.kind != Array::Memory ||
-        has_row_pointers(array) || a.subscripts.back() != b.subscripts.back())
+        has_own_rows(array) || a.subscripts.back() != b.subscripts.back())
       return false;
     for (size_t d = 0; d < a.subscripts.size(); d++)
       if (a.subscripts[d] != b.subscripts[d])

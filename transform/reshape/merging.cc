@@ -124,7 +124,7 @@ private:
     auto outer = sole_dimension(cell, pair.outer.counter),
          inner = sole_dimension(cell, pair.inner.counter);
     const Array &array = nest_.array_of(cell);
-    if (!outer || !inner || has_row_pointers(array)) return false;
+    if (!outer || !inner || has_own_rows(array)) return false;
     const Affine &row = cell->access.subscripts[*outer], &column = cell->access.subscripts[*inner];
     int64_t column_step = column.coefficient(pair.inner.counter);
     Fold fold{*outer,

@@ -59,7 +59,7 @@ void drop_zero_test(Nest &nest, Statement &statement) {
 
 Nest assuming_no_zeros(Nest nest) {
   // The guard would walk rows, and a speculated step would read cells, that may not be there.
-  if (nest.early_exit || std::any_of(nest.arrays.begin(), nest.arrays.end(), has_row_pointers))
+  if (nest.early_exit || std::any_of(nest.arrays.begin(), nest.arrays.end(), has_own_rows))
     return nest;
   for (Statement &statement : nest.statements) drop_zero_test(nest, statement);
   return nest;

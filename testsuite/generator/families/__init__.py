@@ -16,7 +16,7 @@ WEIGHTS: dict[Family, int] = {
     sequences.private_arrays: 1, affine.affine: 7,
     companions.interleaved: 2, companions.skipping: 1, companions.nearest: 2, companions.states: 2,
     spellings.batches: 3, spellings.upwind: 2, spellings.blocked: 1, spellings.intervals: 1,
-    stencils.windows: 2,
+    stencils.windows: 2, algebra.packed: 2,
 }
 FAMILIES = {family.__name__: family for family in WEIGHTS}
 # No result of these is fed back into a product, so whole numbers stay small.

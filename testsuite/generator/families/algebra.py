@@ -1,6 +1,6 @@
 """Products, filters, factorisations and tables."""
 from ..builder import I, J, K, L, P, Q, Builder, Range
-from ..model import Assign, Expr, If, Statement, Value, as_expr, select
+from ..model import Array, Assign, Expr, If, Statement, Value, as_expr, select
 
 
 def product(b: Builder) -> list[Statement]:
@@ -147,6 +147,31 @@ def triangle(b: Builder) -> list[Statement]:
     target = other[I, J] if b.maybe(0.2) else b.cell((I, n), (J, n))
     return b.reduction([(I, 0, n), bounds(J, I)], [bounds(K, b.pick([I, J]))], target,
                        b.term(a[I, K], other[b.pick([(J, K), (K, J)])]), rectangular=False)
+
+
+def packed(b: Builder) -> list[Statement]:
+    """Triangles without gaps, by rows or by columns."""
+    n, m = b.size(most=90), b.size()
+    by_columns = b.maybe()
+
+    def at(array: Array, row: Expr, column: Expr) -> Expr:
+        if by_columns:
+            return array[(column * (n * 2 + 1 - column)).apply("/", 2) + (row - column)]
+        return array[(row * (row + 1)).apply("/", 2) + column]
+
+    # The room beyond the triangle lets rows run into each other.
+    a, x = b.array(n * n + n), b.array(n, m)
+    lower: list[Range] = b.pick([[(I, 0, n), (J, 0, I + 1)], [(I, 0, n), (J, 0, I)],
+                                 [(J, 0, n), (I, J, n)], [(J, 0, n), (I, J + 1, n)]])
+    if not by_columns and b.maybe(0.15):
+        lower = [(I, 0, n), (J, 0, (I + 2).apply("min", n))]
+    if b.maybe(0.25):
+        return b.nest([*lower, (K, 0, m)], b.update(x[I, K], b.term(at(a, I, J), b.cell(
+            (J, n), (K, m)))))
+    if b.maybe(0.25):
+        return b.nest([(I, 0, n), (J, 0, I + 1), (K, 0, J)],
+                      b.update(at(a, I, J), b.term(at(b.pick([a, b.twin(a)]), I, K), x[J, 0])))
+    return b.reduction(lower, [(K, 0, m)], at(a, I, J), b.term(x[I, K], x[J, K]), rectangular=False)
 
 
 def solve(b: Builder) -> list[Statement]:

@@ -1,5 +1,6 @@
 #include "transform/lower/guard/rows.h"
 
+#include "transform/lower/address.h"
 #include "transform/lower/guard/gather.h"
 
 #include <algorithm>
@@ -31,7 +32,7 @@ public:
 
   size_t levels() const {
     return 1 + std::count_if(array_.dimensions.begin(), array_.dimensions.end(),
-                             [](const Dimension &dimension) { return dimension.row_pointer; });
+                             [](const Dimension &dimension) { return dimension.has_own_rows(); });
   }
   bool is_written_at(size_t level) const { return is_written_ && level + 1 == levels(); }
 
@@ -45,6 +46,11 @@ private:
     for (size_t d = outer.size(); d < array_.dimensions.size() && !row_pointer; d++) {
       sides.push_back({extent_of(nest_, uses_, d, outer), array_.dimensions[d].stride});
       row_pointer = array_.dimensions[d].row_pointer;
+      if (array_.dimensions[d].square)
+        return for_each_entry(pointer, sides, outer, [&](auto &linear, auto &names) {
+          const Expr row = past_square(linear, array_.dimensions[d], symbol(index_type, names[d]));
+          enter(code_.variable("row", row), names, level + 1, visitor);
+        });
     }
     Bytes cell = cell_;
     if (row_pointer)
@@ -182,7 +188,7 @@ Block without_requirements(Block block) {
 
 bool is_row_table(const Array &array) {
   return std::any_of(array.dimensions.begin(), array.dimensions.end(),
-                     [](const Dimension &dimension) { return dimension.row_pointer; });
+                     [](const Dimension &dimension) { return dimension.has_own_rows(); });
 }
 
 void require_rows_apart(const Nest &nest, const std::vector<int> &tables,

@@ -1,4 +1,5 @@
-// The overlap test for row tables, such as `double **` and vectors of vectors.
+// The overlap test for row tables, such as `double **` and vectors of vectors, and for packed
+// triangles.
 //
 // One pass over the tables finds each array's hull, and whether its rows lie in order. That settles
 // arrays that were allocated one after another. For any other layout the rows are sorted.

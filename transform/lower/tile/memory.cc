@@ -142,7 +142,7 @@ std::optional<int64_t> Memory::spacing(const Element &element) const {
   for (size_t d = 0; d < element.step.size(); d++) {
     int64_t step = element.step[d];
     has_moved |= step != 0;
-    if (!buffer && has_moved && array.dimensions[d].row_pointer) return std::nullopt;
+    if (!buffer && has_moved && array.dimensions[d].has_own_rows()) return std::nullopt;
     if (step == 0) continue;
     if (buffer && buffer->dimensions[d].period != 0) return std::nullopt;
     if (buffer && buffer->panel_dimension == static_cast<int>(d)) {

@@ -148,7 +148,7 @@ private:
   Expr expand(int s, const Expr &read) {
     const Statement &statement = nest_.statements[s];
     const Array &array = nest_.array_of(read);
-    if (!is_gathered(read) || array.kind != Array::Memory || has_row_pointers(array)) return read;
+    if (!is_gathered(read) || array.kind != Array::Memory || has_own_rows(array)) return read;
     std::vector<Term> terms =
         terms_of(nest_, statement, with_scalars_as_choices(nest_, s, read[1]));
     if (terms.empty()) return read;

@@ -28,7 +28,7 @@ bool has_block_counter(const Nest &nest, const LoopBody &body, const Statement &
 
 // How many steps of the dimension after `d` make one of `d`; 0 unless that is a constant.
 int64_t row_length(const Array &array, size_t d) {
-  if (array.kind != Array::Memory || has_row_pointers(array) || d + 1 >= array.dimensions.size())
+  if (array.kind != Array::Memory || has_own_rows(array) || d + 1 >= array.dimensions.size())
     return 0;
   int64_t outer = integer_value(array.dimensions[d].stride).value_or(0),
           inner = integer_value(array.dimensions[d + 1].stride).value_or(0);

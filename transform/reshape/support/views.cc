@@ -13,7 +13,8 @@ bool have_one_layout(const Array &a, const Array &b) {
   return a.kind == Array::Memory && b.kind == Array::Memory && a.base == b.base &&
          std::equal(a.dimensions.begin(), a.dimensions.end(), b.dimensions.begin(),
                     b.dimensions.end(), [](const Dimension &x, const Dimension &y) {
-                      return x.stride == y.stride && x.row_pointer == y.row_pointer;
+                      return x.stride == y.stride && x.row_pointer == y.row_pointer &&
+                             x.square == y.square;
                     });
 }
 
@@ -40,9 +41,9 @@ void pass_on_name(Nest &nest, int array, int view) {
     std::swap(nest.arrays[array].name, nest.arrays[view].name);
 }
 
-bool has_row_pointers(const Array &array) {
+bool has_own_rows(const Array &array) {
   return std::any_of(array.dimensions.begin(), array.dimensions.end(),
-                     [](const Dimension &dimension) { return dimension.row_pointer.has_value(); });
+                     [](const Dimension &dimension) { return dimension.has_own_rows(); });
 }
 
 } // namespace looptile

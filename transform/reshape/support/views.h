@@ -13,6 +13,6 @@ int add_view(Nest &nest, int array, Array view);
 // Once no statement uses the array, its view takes its name.
 void pass_on_name(Nest &nest, int array, int view);
 
-bool has_row_pointers(const Array &array);
+bool has_own_rows(const Array &array);
 
 } // namespace looptile
