@@ -1,30 +1,13 @@
 // From references to arrays: those with one base share an array, and shape recovery gives it
 // dimensions. A row table has one level of dimensions for each pointer on the way to an element.
 #include "analysis/lifting/draft.h"
-#include "analysis/lifting/shape/shape.h"
+#include "analysis/lifting/groups.h"
 
 #include <algorithm>
 #include <utility>
 
 namespace looptile::lifting {
 namespace {
-
-struct Use {
-  size_t statement;
-  int reference;
-  Expr cell;
-  bool is_write;
-  std::vector<OffsetUse> levels;
-  Affine row = {}; // of a packed triangle
-};
-
-struct Group {
-  Expr base;
-  Polynomial shift;
-  std::vector<Use> uses;
-  int64_t square = 0; // see Dimension
-  Polynomial row_stride = {};
-};
 
 using Range = std::pair<int64_t, int64_t>;
 
@@ -61,10 +44,7 @@ public:
       for (const Expr &cell : nest_.statements[index].cells())
         if (!reference_of(cell).scalar) add_use(index, cell);
     refuse_changing_tables();
-    if (!source_.is_first_edition) version_spans();
-    rank_parameters();
-    version_strides();
-    version_lower_bounds();
+    ranks_ = version_layouts(attempt_, groups_);
     for (const Group &group : groups_) group.square ? add_triangles(group) : add_arrays(group);
     note_what_is_apart();
     return accesses_;
@@ -173,12 +153,6 @@ private:
     home->uses.push_back(std::move(use));
   }
 
-  static std::vector<OffsetUse> offsets_at(const Group &group, size_t level) {
-    std::vector<OffsetUse> offsets;
-    for (const Use &use : group.uses) offsets.push_back(use.levels[level]);
-    return offsets;
-  }
-
   void refuse_changing_tables() const {
     for (const Group &table : groups_)
       for (const Group &other : groups_)
@@ -189,83 +163,6 @@ private:
             refuse(table.uses[0].cell, Cause::Pointer,
                    "is reached through a pointer that the loop changes",
                    "swap local copies of the pointers");
-  }
-
-  // C writes the outer stride first; Fortran's descriptors say which is which.
-  void rank_parameters() {
-    for (const Group &group : groups_)
-      for (const Use &use : group.uses)
-        for (const OffsetUse &level : use.levels)
-          for (const std::string &name : level.bytes.symbols())
-            if (!attempt_.is_counter(name)) ranks_[name] = -1 - attempt_.entry.age_of(name);
-    for (const auto &[name, number] : attempt_.step_of_symbol)
-      if (const Step &step = source_.steps[number];
-          step.descriptor.kind == DescriptorField::Stride) {
-        Affine stride = attempt_.entry.parameter(symbol(step.type, name));
-        if (ranks_.count(stride.str())) ranks_[stride.str()] = step.descriptor.dimension;
-      }
-  }
-
-  Names parameters_for(DescriptorField::Kind kind) {
-    Names names;
-    for (const auto &[name, number] : attempt_.step_of_symbol)
-      if (const Step &step = source_.steps[number]; step.descriptor.kind == kind)
-        names.insert(attempt_.entry.parameter(symbol(step.type, name)).str());
-    return names;
-  }
-
-  // A Fortran pointer may point to one member of each element, but mostly points to whole ones.
-  void version_spans() {
-    apply_versions();
-    for (const std::string &span : parameters_for(DescriptorField::Span))
-      for (const Group &group : groups_)
-        if (const OffsetUse &use = group.uses[0].levels.back();
-            !use.is_member && !use.bytes.factor_of(span).is_zero()) {
-          attempt_.entry.require_value(span, use.size);
-          apply_versions();
-        }
-  }
-
-  void version_strides() {
-    Names row_lengths, candidates, sampling;
-    for (const auto &[name, rank] : ranks_)
-      if (rank >= 0) (rank == 0 ? candidates : row_lengths).insert(name);
-    for (const Group &group : groups_) {
-      std::vector<OffsetUse> offsets = offsets_at(group, group.uses[0].levels.size() - 1);
-      std::optional<std::string> unit = sampling_stride(offsets);
-      if (unit) sampling.insert(*unit);
-      if (!unit) unit = likely_unit_stride(offsets, {ranks_});
-      if (unit) candidates.insert(*unit);
-      for (const OffsetUse &offset : offsets)
-        for (const std::string &counter : offset.counters)
-          for (const std::string &name : offset.bytes.factor_of(counter).symbols())
-            if (!unit && ranks_.at(name) != 0) row_lengths.insert(name);
-    }
-    for (const std::string &name : candidates)
-      if (!row_lengths.count(name))
-        sampling.count(name) && ranks_.at(name) != 0 ? attempt_.assume_stride(name)
-                                                     : attempt_.entry.require_value(name, 1);
-  }
-
-  // a = b shifts each subscript by the difference of the lower bounds, which is seldom anything.
-  void version_lower_bounds() {
-    const Names bounds = parameters_for(DescriptorField::LowerBound);
-    for (const Group &group : groups_)
-      for (const Use &use : group.uses)
-        for (const std::string &first : bounds)
-          for (const std::string &second : bounds) {
-            Polynomial bytes = attempt_.entry.versioned(use.levels.back().bytes);
-            if (first < second && !bytes.factor_of(first).is_zero() &&
-                bytes.factor_of(first) == -bytes.factor_of(second))
-              attempt_.entry.require_value(second, Affine::symbol(first));
-          }
-    apply_versions();
-  }
-
-  void apply_versions() {
-    for (Group &group : groups_)
-      for (Use &use : group.uses)
-        for (OffsetUse &level : use.levels) level.bytes = attempt_.entry.versioned(level.bytes);
   }
 
   std::optional<int> allocating_loop(const Group &group) const {

@@ -129,6 +129,11 @@ private:
   void read_switch(Level &level, gswitch *choice, const Paths &paths);
   void read_branch(Level &level, gcond *branch, const Paths &paths);
   void add_detour(const std::string &callee, const Expr &avoids);
+  void read_statement(gimple *statement);
+  void finish_run(const Level &top);
+  void find_results();
+
+  // loops.cc
   void read_loop(Level &outer, class loop *loop, const Paths &paths);
   Parts first_of(gphi *phi, class loop *loop);
   gphi *counter_of_single_trip(class loop *loop);
@@ -141,9 +146,6 @@ private:
   // Without `known_at`, the value is known from the latest step on.
   void set_next(const Expr &carried, const Expr &next, std::optional<int> known_at = std::nullopt);
   void add_exit(const Expr &stays);
-  void read_statement(gimple *statement);
-  void finish_run(const Level &top);
-  void find_results();
 
   // operands.cc
   Type type_of(tree type) const;
