@@ -32,6 +32,11 @@ bool runs_where_null(basic_block block, tree pointer) {
          gimple_cond_lhs(test) == pointer && integer_zerop(gimple_cond_rhs(test));
 }
 
+bool is_promised_not_taken(edge way) {
+  const gimple_stmt_iterator first = gsi_start_nondebug_after_labels_bb(way->dest);
+  return !gsi_end_p(first) && gimple_call_builtin_p(gsi_stmt(first), BUILT_IN_UNREACHABLE);
+}
+
 bool is_inert(gimple *statement) {
   auto code = gimple_code(statement);
   return code == GIMPLE_DEBUG || code == GIMPLE_LABEL || code == GIMPLE_NOP ||
@@ -279,6 +284,10 @@ bool Reader::read_way_out(Level &level, edge way, const Expr &avoids) {
     add_detour(call ? callee_name(call) : "", avoids);
   } else if (const bool fails = is_failure(way); fails || avoided_.count(way->dest)) {
     region_.failures.insert(way);
+    // Since GCC 15, size() makes such a promise. Ahead of an exit, it would hide the bound.
+    if (is_promised_not_taken(way) && loop_ != outside_loops &&
+        source_.loops[loop_].exits.empty() && !source_.is_first_edition)
+      return true;
     add({Step::Check, bool_type, fails ? "a check in the loop passes" : "no array is reallocated",
          avoids});
   } else if (loop_ != outside_loops && loop_exit_edge_p(level.loop, way)) {
