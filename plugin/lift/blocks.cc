@@ -371,7 +371,9 @@ void Reader::read_statement(gimple *statement) {
            "compile without -fnon-call-exceptions");
   if (TREE_CODE(target) == SSA_NAME) {
     result_name_ = SSA_NAME_IDENTIFIER(target) ? source_name(target) : "";
-    return define(target, assigned_value(assignment));
+    note_known_cells(assignment);
+    define(target, assigned_value(assignment));
+    return known_cells_.clear();
   }
   if (tables_.count(get_base_address(target))) return;
   writers_.push_back(assignment);

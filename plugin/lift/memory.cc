@@ -14,7 +14,45 @@ std::optional<std::array<Expr, 3>> alternatives(const Expr &address) {
   return found;
 }
 
+// Whether a value was loaded from the variable, or stored to it.
+bool is_copy_of(tree value, tree variable) {
+  if (TREE_CODE(value) != SSA_NAME) return false;
+  gimple *definition = SSA_NAME_DEF_STMT(value);
+  if (gimple_assign_load_p(definition) && gimple_assign_rhs1(definition) == variable) return true;
+  imm_use_iterator uses;
+  use_operand_p use = nullptr;
+  FOR_EACH_IMM_USE_FAST(use, uses, value) {
+    if (gimple_assign_single_p(USE_STMT(use)) && gimple_assign_lhs(USE_STMT(use)) == variable)
+      return true;
+  }
+  return false;
+}
+
 } // namespace
+
+// std::min(n, i + size) compares a copy of n in a register, and then chooses the address of n.
+// The bounds agree only if the two are one parameter, so the guard tests that they are equal.
+void Reader::note_known_cells(gassign *load) {
+  tree reference = gimple_assign_rhs1(load);
+  if (source_.is_first_edition || !gimple_assign_load_p(load) || TREE_CODE(reference) != MEM_REF ||
+      TREE_CODE(TREE_TYPE(reference)) != INTEGER_TYPE ||
+      TREE_CODE(TREE_OPERAND(reference, 0)) != SSA_NAME)
+    return;
+  auto *choice = dyn_cast<gphi *>(SSA_NAME_DEF_STMT(TREE_OPERAND(reference, 0)));
+  if (!choice) return;
+  basic_block fork = get_immediate_dominator(CDI_DOMINATORS, gimple_bb(choice));
+  auto *test = safe_dyn_cast<gcond *>(gsi_stmt(gsi_last_nondebug_bb(fork)));
+  for (unsigned arm = 0; test && arm < gimple_phi_num_args(choice); ++arm) {
+    tree address = gimple_phi_arg_def(choice, arm);
+    tree variable = TREE_CODE(address) == ADDR_EXPR ? TREE_OPERAND(address, 0) : NULL_TREE;
+    for (tree copy : {gimple_cond_lhs(test), gimple_cond_rhs(test)})
+      if (objects_.count(variable) && is_copy_of(copy, variable) &&
+          types_compatible_p(TREE_TYPE(copy), TREE_TYPE(reference)) &&
+          (SSA_NAME_IS_DEFAULT_DEF(copy) ||
+           dominated_by_p(CDI_DOMINATORS, region_.entry->src, gimple_bb(SSA_NAME_DEF_STMT(copy)))))
+        known_cells_[objects_.at(variable)] = value_of(copy);
+  }
+}
 
 Expr Reader::displaced(const Expr &pointer, const Expr &bytes) const {
   return offset(pointer, convert(index_type, convert({Type::Signed, size_type().bits}, bytes)));
@@ -138,7 +176,11 @@ Expr Reader::read_scalar(const Place &place, Type type) {
   Step step{Step::Read, type, place.name(), {}, place.address};
   step.access = place.facts;
   if (place.origin) step.descriptor = descriptor_field(place.origin);
-  return read_place(step, place.origin);
+  Expr value = read_place(step, place.origin);
+  auto known = known_cells_.find(place.address);
+  if (known == known_cells_.end() || temporary_at(place.address, type)) return value;
+  add({Step::Check, bool_type, "a bound keeps its value", binary(Op::Equal, value, known->second)});
+  return known->second;
 }
 
 Expr Reader::read_place(Step read, tree origin) {

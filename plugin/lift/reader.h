@@ -171,6 +171,7 @@ private:
   Parts complex_value(tree_code code, const Parts &a, const Parts &b);
 
   // memory.cc
+  void note_known_cells(gassign *load);
   Place place_of(tree reference);
   Expr address_of(tree reference, AccessFacts &facts);
   Expr address_of_object(tree object);
@@ -266,8 +267,9 @@ private:
   std::map<tree, Definition> definitions_;
   std::vector<tree> defined_; // in the region, in order
   std::set<basic_block> blocks_;
-  std::map<tree, tree> tables_;  // constant objects, in place of local arrays of constants
-  std::map<tree, Expr> objects_; // their addresses
+  std::map<tree, tree> tables_;      // constant objects, in place of local arrays of constants
+  std::map<tree, Expr> objects_;     // their addresses
+  std::map<Expr, Expr> known_cells_; // by address, for the present statement
   std::map<std::pair<int, Expr>, Expr> finals_;
   std::vector<std::pair<tree, class loop *>> stored_variables_; // with their scopes, where known
   std::vector<tree> fixed_targets_; // those that the first edition promotes

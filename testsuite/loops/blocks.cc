@@ -39,6 +39,17 @@ KERNEL void skewed(int n, int size, double *a) {
       for (int j = j0; j < std::min(j0 + size, n - 1); j++) a[i * n + j] += 0.5 * a[(i - 1) * n + j + 1];
 }
 
+// The bound is in memory for std::min, and in a register for everything else.
+KERNEL void bound_in_memory(int wanted, int size, double *b, double *a) {
+  int n = opaque(wanted);
+  digest(&n, sizeof n);
+  if (n > 1000) return;
+  for (int i0 = 0; i0 < n; i0 += size) // { dg-transformed "vectorisation" }
+    for (int j0 = 0; j0 < n; j0 += size)
+      for (int i = i0; i < std::min(n, i0 + size); i++)
+        for (int j = j0; j < std::min(n, j0 + size); j++) b[i * n + j] += a[j * n + i]++;
+}
+
 int main() {
   for (int n : {0, 1, 7, 48, 101})
     for (int size : {1, 5, 16, 200}) {
@@ -48,6 +59,7 @@ int main() {
       whole_blocks(n, size, c, a, b);
       partial_sums(n, size, c, a, b);
       skewed(n, size, c);
+      bound_in_memory(n, size, c, a);
       digest(c, cells * sizeof *c);
     }
 }
