@@ -42,7 +42,7 @@ public:
 
   std::optional<Type> element() const {
     tree kind = member_of(whole_, "dtype");
-    const std::optional<int64_t> code = integer_value(read(member_of(kind, "type")));
+    const int64_t code = integer_value(read(member_of(kind, "type"))).value_or(0);
     const int bits =
         8 * static_cast<int>(integer_value(read(member_of(kind, "elem_len"))).value_or(0));
     if (code == real_code && (bits == 32 || bits == 64)) return Type{Type::Float, bits};

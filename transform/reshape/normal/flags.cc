@@ -6,7 +6,7 @@ namespace {
 // The Bool that an integer stands for, where it can only be 0 or 1.
 Expr as_flag(const Expr &value) {
   if (value->op == Op::Convert) return value[0]->type.kind == Type::Bool ? value[0] : Expr();
-  const std::optional<int64_t> number = integer_value(value);
+  const int64_t number = integer_value(value).value_or(-1);
   return number == 0 || number == 1 ? truth(number == 1) : Expr();
 }
 
