@@ -171,6 +171,8 @@ class Builder:
 
     def unary(self, value: Expr) -> Expr:
         """An element-wise function of `value`."""
+        if value.op == "const":  # gfortran rejects a constant 1 / 0 or sqrt(-1)
+            return value + self.constant()
         choices = [value * self.constant(), value + self.constant(), value.apply("neg"),
                    value.apply("max", self.threshold()), value.apply("min", self.constant()),
                    value.apply("/", self.constant()), value * value,
